@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
 from bi_pipeline.errors import InputError
-from bi_pipeline.intake.inputs import SurveyedFile
+from bi_pipeline.intake.inputs import ProfiledFile
 from bi_pipeline.month import Month
 from bi_pipeline.warehouse.database import Database
 from bi_pipeline.warehouse.results import Check as Check
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
 Rows: TypeAlias = "str | pd.DataFrame | pa.Table"
-"""A query over the task's database, or rows in memory. Columns are matched by name and cast to the schema."""
+"""A query over the step's database, or rows in memory. Columns are matched by name and cast to the schema."""
 
 Window: TypeAlias = Callable[[Month], Sequence[Month]]
 """The earlier months that a month reads."""
@@ -36,7 +36,7 @@ def year_so_far(month: Month) -> list[Month]:
 
 
 @dataclass(frozen=True)
-class Task:
+class StepContext:
     """What a step works with."""
 
     month: Month
@@ -44,7 +44,7 @@ class Task:
     """Has a view for each table of `Step.needs`, and an `earlier_<table>` view for each of `Step.earlier`."""
     scratch: Path
     """An empty folder, deleted afterwards."""
-    inputs: Sequence[SurveyedFile] = ()
+    inputs: Sequence[ProfiledFile] = ()
     """For a step that reads the inbox: the files that bear on the month, in order of arrival."""
     workers: int = 1
     """The cores that the step may keep busy."""
@@ -52,9 +52,9 @@ class Task:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class StepOutput:
     tables: Mapping[Table, Rows]
-    figures: Mapping[str, int | float | str] = field(default_factory=dict)
+    metadata: Mapping[str, int | float | str] = field(default_factory=dict)
     """Counts and totals for Dagster to show and plot over the months. Never a name or an id."""
     notes: Sequence[str] = ()
     """Sentences that the user should read."""
@@ -62,7 +62,7 @@ class Outcome:
     previews: Mapping[str, str] = field(default_factory=dict)
     """Markdown for Dagster to show inline, by title. Users' text in it must be escaped."""
     files: Sequence[Path] = ()
-    """For a report: the files in `Task.scratch` that belong in `reports/YYYY-MM/`."""
+    """For a report: the files in `StepContext.scratch` that belong in `reports/YYYY-MM/`."""
 
 
 @dataclass(frozen=True)
@@ -72,9 +72,7 @@ class Step:
     group: str
     description: str
     tables: tuple[Table, ...]
-    run: Callable[[Task], Outcome]
-    code: tuple[str, ...]
-    """Files and folders of the package whose content decides the result, such as `payroll/filter`."""
+    run: Callable[[StepContext], StepOutput]
     settings: object = None
     """Everything else that decides the result, as values that JSON can hold."""
     monthly_settings: Callable[[Month], object] = lambda month: None

@@ -45,7 +45,7 @@ def forecast(
     from bi_pipeline.revenue import frames, models
     from bi_pipeline.revenue.batch import from_rows
     from bi_pipeline.revenue.extraction import read_dated
-    from bi_pipeline.revenue.runner import Request, answer_all
+    from bi_pipeline.revenue.runner import Request, run_forecasts
     from bi_pipeline.warehouse.database import cores
 
     model = models.check_name(model or home.settings.revenue.model)
@@ -62,7 +62,7 @@ def forecast(
             f"{file.name} has no revenue to forecast. IPCA serves only as context for other series."
         )
 
-    [answers] = answer_all([Request(model, batch.at_label(origin), horizon, batch.context)], cores())
+    [answers] = run_forecasts([Request(model, batch.at_label(origin), horizon, batch.context)], cores())
     _explain(answers)
     if not any(answer.forecast for answer in answers):
         raise UserError(f"{file.name} has no value up to {origin}. Choose a later --origin.")

@@ -59,11 +59,11 @@ def _tell(home: "Home", path: Path, added: "Added") -> bool:
     """Say what was read, and whether it can be run as it is."""
     from bi_pipeline.intake.ledger import rejection_message
 
-    survey = added.surveyed.survey
-    click.echo(f"{path.name}: {survey.summary}")
-    for note in (*survey.notes, *added.notes):
+    profile = added.profiled.profile
+    click.echo(f"{path.name}: {profile.summary}")
+    for note in (*profile.notes, *added.notes):
         say(f"  {note}")
-    rejected = [(path.name, line, reason) for line, reason in survey.rejected]
+    rejected = [(path.name, line, reason) for line, reason in profile.rejected]
     if message := rejection_message(rejected, home.settings.intake):
         say(f"Error: {message}\nThe file is in the inbox. Add it again, mended and under the same name.")
     return not message

@@ -33,7 +33,7 @@ def result_metadata(home: Home, month: Month, result: Result, asset: str) -> dic
     if result.tables:
         table = next((table for table in result.tables if table.name == asset), result.tables[0])
         metadata["dagster/row_count"] = table.rows
-    metadata |= result.figures
+    metadata |= result.metadata
     metadata |= {title: dg.MetadataValue.md(markdown) for title, markdown in result.previews.items()}
     metadata |= {name: dg.MetadataValue.path(home.reports / str(month) / name) for name in result.files}
     if result.notes:

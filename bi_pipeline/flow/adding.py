@@ -9,16 +9,16 @@ from pathlib import Path
 from bi_pipeline.files import file_sha256, replacing, write_text
 from bi_pipeline.flow.branches import Branch
 from bi_pipeline.flow.inbox import Inbox, options_path, record_arrival, scan_inbox
-from bi_pipeline.flow.surveys import survey
+from bi_pipeline.flow.profiles import profile
 from bi_pipeline.home import Home
-from bi_pipeline.intake.inputs import InputFile, ReadOptions, SurveyedFile
+from bi_pipeline.intake.inputs import InputFile, ProfiledFile, ReadOptions
 
 REPLACED = ".replaced"
 
 
 @dataclass(frozen=True)
 class Added:
-    surveyed: SurveyedFile
+    profiled: ProfiledFile
     notes: list[str]
 
 
@@ -29,25 +29,25 @@ def add_file(
     inbox = scan_inbox(home, branch, progress)
     file = InputFile(path, options, file_sha256(path))
     with home.lock(f"inbox-{branch.name}"):
-        surveyed = survey(home, branch, file, progress)
+        profiled = profile(home, branch, file, progress)
         for held in inbox.files:
             if (held.file.sha256, held.file.options) == (file.sha256, options):
-                return Added(surveyed, [f"The inbox already has this file, as {held.file.name}."])
-        name = _name_for(surveyed, inbox)
+                return Added(profiled, [f"The inbox already has this file, as {held.file.name}."])
+        name = _name_for(profiled, inbox)
         notes = (
             [] if name == path.name else [f"Another {path.name} holds other months, so this one is {name}."]
         )
         notes += _store(file, folder, name)
         record_arrival(folder, name, file.sha256)
     others = [held for held in inbox.files if held.file.name != name]
-    stored = replace(surveyed, file=replace(file, path=folder / name, inbox_name=name))
-    return Added(surveyed, [*notes, *branch.overlaps([*others, stored])])
+    stored = replace(profiled, file=replace(file, path=folder / name, inbox_name=name))
+    return Added(profiled, [*notes, *branch.overlaps([*others, stored])])
 
 
-def _name_for(new: SurveyedFile, inbox: Inbox) -> str:
+def _name_for(new: ProfiledFile, inbox: Inbox) -> str:
     """Systems export each month under one name. A file replaces a namesake only if it has its months."""
-    months = set(new.survey.months)
-    held = {surveyed.file.name: set(surveyed.survey.months) for surveyed in inbox.files}
+    months = set(new.profile.months)
+    held = {profiled.file.name: set(profiled.profile.months) for profiled in inbox.files}
     held |= {refused.name: set(refused.months) for refused in inbox.refused}
     first, last = min(months), max(months)
     span = str(first) if first == last else f"{first}_{last}"

@@ -56,5 +56,7 @@ def _listing(home: Home, branch: str) -> str:
 def _run_by_hand(pipeline: Pipeline) -> set[Month]:
     """Someone who ran one month of a 25-year file has not asked for the other 299."""
     published = set(published_months(pipeline.home, pipeline.branch.name))
-    surveys = [file.survey for file in pipeline.plan.inbox.files]
-    return {month for survey in surveys if not published.isdisjoint(survey.months) for month in survey.months}
+    profiles = [file.profile for file in pipeline.plan.inbox.files]
+    return {
+        month for profile in profiles if not published.isdisjoint(profile.months) for month in profile.months
+    }

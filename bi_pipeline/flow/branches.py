@@ -9,7 +9,7 @@ from pathlib import Path
 import bi_pipeline
 from bi_pipeline.files import digest, file_sha256
 from bi_pipeline.home import Home
-from bi_pipeline.intake.inputs import InputFile, Survey, SurveyedFile
+from bi_pipeline.intake.inputs import FileProfile, InputFile, ProfiledFile
 from bi_pipeline.step import Step
 
 PACKAGE = Path(bi_pipeline.__file__).parent
@@ -20,8 +20,8 @@ class Branch:
     name: str
     steps: dict[str, Step]
     """In an order in which they can run."""
-    survey: Callable[[InputFile, Home, Path], Survey]
-    overlaps: Callable[[Sequence[SurveyedFile]], list[str]]
+    profile: Callable[[InputFile, Home, Path], FileProfile]
+    overlaps: Callable[[Sequence[ProfiledFile]], list[str]]
     reads_all_history: bool
     """Whether extracting a month reads the input of all earlier months too."""
 
@@ -50,7 +50,9 @@ def _payroll(home: Home) -> Branch:
     from bi_pipeline.reports.audit import steps as report
 
     steps = [step for part in (extraction, filtering, audit, report) for step in part.steps(home)]
-    return Branch("payroll", _ordered(steps), extraction.survey, extraction.overlaps, reads_all_history=False)
+    return Branch(
+        "payroll", _ordered(steps), extraction.profile, extraction.overlaps, reads_all_history=False
+    )
 
 
 def _revenue(home: Home) -> Branch:
@@ -59,7 +61,7 @@ def _revenue(home: Home) -> Branch:
     from bi_pipeline.revenue import steps as forecasting
 
     steps = [step for part in (extraction, forecasting, report) for step in part.steps(home)]
-    return Branch("revenue", _ordered(steps), extraction.survey, extraction.overlaps, reads_all_history=True)
+    return Branch("revenue", _ordered(steps), extraction.profile, extraction.overlaps, reads_all_history=True)
 
 
 def _ordered(steps: list[Step]) -> dict[str, Step]:
@@ -74,7 +76,7 @@ def code_version(step: Step) -> str:
 
 
 def code_digest(step: Step) -> str:
-    return digest([_hash_source(part) for part in step.code])
+    return digest(_hash_source("."))
 
 
 @cache

@@ -11,11 +11,11 @@ from bi_pipeline.flow.branches import code_digest
 from bi_pipeline.flow.plan import Plan
 from bi_pipeline.home import Home
 from bi_pipeline.month import Month
-from bi_pipeline.step import Outcome, Step, Task
+from bi_pipeline.step import Step, StepContext, StepOutput
 from bi_pipeline.warehouse.database import Database, connect, cores, identifier
 from bi_pipeline.warehouse.manifests import month_folder
 from bi_pipeline.warehouse.parquet import scan, write_table
-from bi_pipeline.warehouse.results import Check, Result, Shelf
+from bi_pipeline.warehouse.results import Check, Result, ResultStore
 
 
 class CheckFailedError(InputError):
@@ -35,8 +35,8 @@ class Builder:
         self._built: dict[tuple[str, Month], Result] = {}
         self._unreadable: set[Month] = set()
 
-    def shelf(self, name: str, month: Month) -> Shelf:
-        return Shelf(month_folder(self.home, self.plan.branch.name, month) / name)
+    def shelf(self, name: str, month: Month) -> ResultStore:
+        return ResultStore(month_folder(self.home, self.plan.branch.name, month) / name)
 
     def find(self, step: Step, month: Month) -> Result | None:
         return self.shelf(step.name, month).find(self.plan.fingerprint(step, month))
@@ -76,7 +76,7 @@ class Builder:
                         for table in step.tables
                     ],
                     files=[file.rename(draft / file.name).name for file in outcome.files],
-                    figures=dict(outcome.figures),
+                    metadata=dict(outcome.metadata),
                     previews=dict(outcome.previews),
                     notes=[*notes, *outcome.notes],
                     checks=[Check(c.name, bool(c.passed), c.detail, c.blocking) for c in outcome.checks],
@@ -91,15 +91,17 @@ class Builder:
                 )
                 return shelf.commit(result, fingerprint)
 
-    def _run(self, step: Step, month: Month, db: Database, views: dict[str, str], scratch: Path) -> Outcome:
+    def _run(
+        self, step: Step, month: Month, db: Database, views: dict[str, str], scratch: Path
+    ) -> StepOutput:
         for name, query in views.items():
             db.execute(f"CREATE VIEW {identifier(name)} AS {query}")
         files = self.plan.files(month) if step.reads_inbox else []
         try:
-            outcome = step.run(Task(month, db, scratch, files, self.workers, self.progress))
+            outcome = step.run(StepContext(month, db, scratch, files, self.workers, self.progress))
         finally:
-            for surveyed in files:
-                self.plan.inbox.confirm_unchanged(surveyed.file)
+            for profiled in files:
+                self.plan.inbox.confirm_unchanged(profiled.file)
         if failed := [check for check in outcome.checks if check.blocking and not check.passed]:
             raise CheckFailedError(failed)
         return outcome
@@ -123,7 +125,7 @@ class Builder:
                 views[f"earlier_{table.name}"] = scan(paths) if paths else table.empty_query()
         inputs = {name: sha256 for result in read for name, sha256 in result.provenance["inputs"].items()}
         if step.reads_inbox:
-            inputs = {surveyed.file.name: surveyed.file.sha256 for surveyed in self.plan.files(month)}
+            inputs = {profiled.file.name: profiled.file.sha256 for profiled in self.plan.files(month)}
         notes = [
             f"{earlier} was left out of the history: its input is unreadable." for earlier in sorted(skipped)
         ]

@@ -12,9 +12,9 @@ from pydantic import ValidationError
 from bi_pipeline.errors import InputError, UserError, suggestion
 from bi_pipeline.files import file_sha256, write_text
 from bi_pipeline.flow.branches import Branch
-from bi_pipeline.flow.surveys import survey
+from bi_pipeline.flow.profiles import profile
 from bi_pipeline.home import Home
-from bi_pipeline.intake.inputs import InputFile, ReadOptions, SurveyedFile
+from bi_pipeline.intake.inputs import InputFile, ProfiledFile, ReadOptions
 from bi_pipeline.month import Month
 from bi_pipeline.warehouse.pruning import delete_drafts
 
@@ -47,14 +47,14 @@ class RefusedFile:
 
 @dataclass(frozen=True)
 class Inbox:
-    files: list[SurveyedFile]
+    files: list[ProfiledFile]
     """In order of arrival."""
     refused: list[RefusedFile]
     signatures: dict[Path, list[int]]
 
     def months(self) -> list[Month]:
         readable = set[Month]().union(
-            *(file.survey.months.keys() - file.survey.context_months for file in self.files)
+            *(file.profile.months.keys() - file.profile.context_months for file in self.files)
         )
         return sorted(readable.union(*(file.months for file in self.refused)))
 
@@ -90,8 +90,8 @@ def scan_inbox(home: Home, branch: Branch, progress: Callable[[str], None]) -> I
         for name, entry in entries.items():
             try:
                 file = InputFile(folder / name, load_options(folder / name), entry.sha256, name)
-                files.append(survey(home, branch, file, progress))
-                entry.months = sorted(map(str, files[-1].survey.months))
+                files.append(profile(home, branch, file, progress))
+                entry.months = sorted(map(str, files[-1].profile.months))
             except UserError as error:
                 refused.append(RefusedFile(name, error, [*map(Month.parse, entry.months)] or _month_in(name)))
         if _serialise(entries) != before:

@@ -11,8 +11,8 @@ from bi_pipeline.flow.delivery import deliver, is_delivered
 from bi_pipeline.flow.faults import explain
 from bi_pipeline.flow.inbox import input_paths, scan_inbox
 from bi_pipeline.flow.plan import NoInputError, Plan
+from bi_pipeline.flow.profiles import prune_profiles
 from bi_pipeline.flow.publishing import publish, record_failure, record_refusals
-from bi_pipeline.flow.surveys import prune_surveys
 from bi_pipeline.home import BRANCHES, Home
 from bi_pipeline.month import Month
 from bi_pipeline.step import Step
@@ -76,14 +76,14 @@ class Pipeline:
         ]
         failed = [check.detail for result in results for check in result.checks if not check.passed]
         notes = [note for result in results for note in result.notes]
-        headlines = [str(result.figures["headline"]) for result in results if "headline" in result.figures]
+        headlines = [str(result.metadata["headline"]) for result in results if "headline" in result.metadata]
         return "; ".join(headlines) or "done", list(dict.fromkeys([*notes, *failed]))
 
     def tidy(self) -> None:
         """Mend whatever a crash or a move left undone, and delete what is no longer needed."""
         record_refusals(self.home, self.branch.name, self.plan.inbox)
         refresh_catalog(self.home)
-        prune_surveys(self.home, self.branch, self.plan.inbox.files)
+        prune_profiles(self.home, self.branch, self.plan.inbox.files)
         for folder in branch_folder(self.home, self.branch.name).glob("*/"):
             prune(self.home, folder)
 

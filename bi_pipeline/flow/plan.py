@@ -7,7 +7,7 @@ from bi_pipeline.errors import InputError, UserError
 from bi_pipeline.files import digest
 from bi_pipeline.flow.branches import Branch, code_version
 from bi_pipeline.flow.inbox import Inbox, RefusedFile
-from bi_pipeline.intake.inputs import SurveyedFile
+from bi_pipeline.intake.inputs import ProfiledFile
 from bi_pipeline.month import Month
 from bi_pipeline.step import Step, Window
 
@@ -33,8 +33,8 @@ class Plan:
     def code_versions(self) -> dict[str, str]:
         return {name: code_version(step) for name, step in self.branch.steps.items()}
 
-    def files(self, month: Month) -> list[SurveyedFile]:
-        return [file for file in self.inbox.files if any(map(self._bears_on(month), file.survey.months))]
+    def files(self, month: Month) -> list[ProfiledFile]:
+        return [file for file in self.inbox.files if any(map(self._bears_on(month), file.profile.months))]
 
     def refused(self, month: Month) -> list[RefusedFile]:
         return [file for file in self.inbox.refused if any(map(self._bears_on(month), file.months))]
@@ -91,9 +91,9 @@ class Plan:
         bears = self._bears_on(month)
         return [
             (
-                surveyed.file.name,
-                surveyed.file.options.model_dump(exclude_none=True),
-                [value for held, value in sorted(surveyed.survey.months.items()) if bears(held)],
+                profiled.file.name,
+                profiled.file.options.model_dump(exclude_none=True),
+                [value for held, value in sorted(profiled.profile.months.items()) if bears(held)],
             )
-            for surveyed in self.files(month)
+            for profiled in self.files(month)
         ]

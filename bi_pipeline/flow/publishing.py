@@ -15,7 +15,7 @@ from bi_pipeline.warehouse.database import connect
 from bi_pipeline.warehouse.manifests import FAILURE, PUBLISHED, Manifest, branch_folder, month_folder
 from bi_pipeline.warehouse.parquet import write_table
 from bi_pipeline.warehouse.pruning import delete_drafts, prune
-from bi_pipeline.warehouse.results import Result, Shelf
+from bi_pipeline.warehouse.results import Result, ResultStore
 from bi_pipeline.warehouse.schema import Table
 from bi_pipeline.warehouse.tables.inputs import PROVENANCE, REJECTED_ROWS
 
@@ -87,7 +87,7 @@ def _rejected_rows(error: Exception) -> list[dict[str, object]]:
 def _store(folder: Path, table: Table, rows: Sequence[Mapping[str, object]], month: Month | None) -> Result:
     import pyarrow as pa
 
-    shelf, fingerprint = Shelf(folder / table.name), digest(rows, table)
+    shelf, fingerprint = ResultStore(folder / table.name), digest(rows, table)
     with shelf.lock():
         if stored := shelf.find(fingerprint):
             return stored

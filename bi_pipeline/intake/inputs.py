@@ -53,7 +53,7 @@ class InputFile:
 
 
 @dataclass(frozen=True)
-class Survey:
+class FileProfile:
     """Which months a file holds. It is made once per content, options and layouts."""
 
     months: dict[Month, str]
@@ -68,8 +68,8 @@ class Survey:
 
 
 @dataclass(frozen=True)
-class SurveyedFile:
+class ProfiledFile:
     file: InputFile
-    survey: Survey
-    kept: Path
-    """The folder in which the survey left whatever it wants to use again."""
+    profile: FileProfile
+    cache_dir: Path
+    """The folder in which the profile left whatever it wants to use again."""

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from bi_pipeline.errors import InputError
 from bi_pipeline.files import digest
 from bi_pipeline.home import Home
-from bi_pipeline.intake.inputs import InputFile, Survey, SurveyedFile
+from bi_pipeline.intake.inputs import FileProfile, InputFile, ProfiledFile
 from bi_pipeline.intake.ledger import rejection_message
 from bi_pipeline.month import Month
 from bi_pipeline.revenue.sources.kept import VALUES, Account, kept_values
@@ -19,7 +19,7 @@ from bi_pipeline.revenue.sources.layout import revenue_layouts
 from bi_pipeline.revenue.sources.naming import PRICES
 from bi_pipeline.revenue.sources.overlaps import overlap_notes
 from bi_pipeline.settings.intake import IntakeSettings
-from bi_pipeline.step import Check, Outcome, RejectedRowsError, Step, Task
+from bi_pipeline.step import Check, RejectedRowsError, Step, StepContext, StepOutput
 from bi_pipeline.warehouse.database import Database, connect, literal
 from bi_pipeline.warehouse.tables.inputs import REJECTED_ROWS
 from bi_pipeline.warehouse.tables.revenue import REVENUE, REVENUE_HISTORY, VALUE
@@ -44,7 +44,6 @@ def steps(home: Home) -> list[Step]:
             description="Each series' value for the month, read from the inbox.",
             tables=(REVENUE, REVENUE_HISTORY, REJECTED_ROWS),
             run=partial(_extract, home.settings.intake),
-            code=("intake", "revenue/sources", "revenue/extraction.py"),
             settings=[home.settings.intake.model_dump(), layouts],
             checks=_CHECKS,
             reads_inbox=True,
@@ -68,7 +67,7 @@ def read_dated(file: InputFile, home: Home) -> tuple["pd.DataFrame", list[str]]:
         return _frame(db, "SELECT *, period AS month FROM dated"), notes
 
 
-def survey(file: InputFile, home: Home, kept: Path) -> Survey:
+def profile(file: InputFile, home: Home, kept: Path) -> FileProfile:
     from bi_pipeline.revenue.sources.reading import by_month
 
     with _reading(file, home) as (db, reading):
@@ -94,7 +93,7 @@ def survey(file: InputFile, home: Home, kept: Path) -> Survey:
     summary = (
         f"{reading.title or 'Revenue'}, {span}: {what}, {sum(values for values, _ in sums.values()):,} values"
     )
-    return Survey(
+    return FileProfile(
         {Month.parse(month): digest(content) for month, content in sorted(contents.items())},
         summary,
         tuple(notes),
@@ -103,37 +102,37 @@ def survey(file: InputFile, home: Home, kept: Path) -> Survey:
     )
 
 
-def overlaps(files: Sequence[SurveyedFile]) -> list[str]:
+def overlaps(files: Sequence[ProfiledFile]) -> list[str]:
     """What the last of the files repeats or revises."""
-    sharing = [file for file in files if file.survey.months.keys() & files[-1].survey.months.keys()]
+    sharing = [file for file in files if file.profile.months.keys() & files[-1].profile.months.keys()]
     if len(sharing) < 2:
         return []
     with connect() as db:
         return overlap_notes(db, kept_values(sharing), sharing, only_last=True)
 
 
-def _extract(limits: IntakeSettings, task: Task) -> Outcome:
-    db, month = task.db, str(task.month)
-    accounts = [Account.load(file.kept) for file in task.inputs]
+def _extract(limits: IntakeSettings, context: StepContext) -> StepOutput:
+    db, month = context.db, str(context.month)
+    accounts = [Account.load(file.cache_dir) for file in context.inputs]
     # A forecast reads all earlier months, so a row that is missing from one of them bears on this one too.
     rejected = [
         (file.file.name + row.within, row.line, row.reason)
-        for file, account in zip(task.inputs, accounts, strict=True)
+        for file, account in zip(context.inputs, accounts, strict=True)
         for row in account.rejected
         if (row.month or month) <= month
     ]
     if message := rejection_message(rejected, limits):
         raise RejectedRowsError(message, rejected)
 
-    db.execute(f"CREATE TEMP VIEW offered AS FROM ({kept_values(task.inputs)}) WHERE month <= '{month}'")
+    db.execute(f"CREATE TEMP VIEW offered AS FROM ({kept_values(context.inputs)}) WHERE month <= '{month}'")
     latest = """
         SELECT * REPLACE (first(series) OVER (PARTITION BY key ORDER BY month, arrival) AS series)
         FROM offered
         QUALIFY arrival = max(arrival) OVER (PARTITION BY key, month)"""
-    db.execute(f"CREATE TEMP VIEW known AS {latest if len(task.inputs) > 1 else 'FROM offered'}")
+    db.execute(f"CREATE TEMP VIEW known AS {latest if len(context.inputs) > 1 else 'FROM offered'}")
     db.execute(f"CREATE TEMP TABLE current AS FROM known WHERE month = '{month}'")
     this_month = f"FROM offered WHERE month = '{month}'"
-    notes = overlap_notes(db, this_month, task.inputs) if len(task.inputs) > 1 else []
+    notes = overlap_notes(db, this_month, context.inputs) if len(context.inputs) > 1 else []
     if rejected:
         notes.append(f"{len(rejected):,} rejected rows were left out. They are listed in rejected_rows.")
     [(count, total)] = db.execute(
@@ -145,7 +144,7 @@ def _extract(limits: IntakeSettings, task: Task) -> Outcome:
     )
     if rejected:
         db.execute(f"CREATE TEMP TABLE rejected AS {listed}", [files, lines, reasons])
-    return Outcome(
+    return StepOutput(
         {
             REVENUE: "FROM current ORDER BY series",
             REVENUE_HISTORY: f"FROM known WHERE month < '{month}' ORDER BY month, series",

@@ -6,10 +6,10 @@ from itertools import chain
 from bi_pipeline.month import Month
 from bi_pipeline.revenue import frames, judging
 from bi_pipeline.revenue.batch import Batch
-from bi_pipeline.revenue.runner import Answer, Request, answer_all
+from bi_pipeline.revenue.runner import Answer, Request, run_forecasts
 from bi_pipeline.revenue.series import Series
 from bi_pipeline.revenue.totals import annual_totals
-from bi_pipeline.step import Check, Outcome
+from bi_pipeline.step import Check, StepOutput
 from bi_pipeline.warehouse.tables import forecasts as tables
 
 STORED = ("per_month", "periodic", "inflation", "seasonal_naive")
@@ -20,7 +20,7 @@ DORMANT_AFTER = 24
 
 def forecast_month(
     batch: Batch, month: Month, default: str, workers: int, progress: Callable[[str], None]
-) -> Outcome:
+) -> StepOutput:
     known = batch.at(month.index)
     active = [series for series in known if _is_active(series)]
     skipped = {default} if batch.context.prices else {default, "inflation"}
@@ -32,7 +32,7 @@ def forecast_month(
 
     wanted = [(default, back) for back in (0, *JUDGED_MONTHS, 12)]
     wanted += [(model, 0) for model in stored] + [(model, 12) for model in scored]
-    results = answer_all([request(*each) for each in wanted], workers, progress)
+    results = run_forecasts([request(*each) for each in wanted], workers, progress)
     answers = dict(zip(wanted, results, strict=True))
 
     ahead = answers[default, 0]
@@ -58,9 +58,9 @@ def forecast_month(
     }
     fallbacks = sum(answer.model != default for answer in ahead)
     unanswered = sum(answer.forecast is None for answer in ahead)
-    return Outcome(
+    return StepOutput(
         rows,
-        figures={"series": len(active), "fallbacks": fallbacks, "dormant series": len(dormant)},
+        metadata={"series": len(active), "fallbacks": fallbacks, "dormant series": len(dormant)},
         notes=_notes(batch, default, fallbacks, dormant),
         checks=[Check("every_series_forecast", not unanswered, f"{unanswered} of {len(active)} have none")],
     )

@@ -37,10 +37,10 @@ class Request:
 
 def answer(request: Request, workers: int = 1) -> list[Answer]:
     """One answer for each series, in the batch's order."""
-    return answer_all([request], workers)[0]
+    return run_forecasts([request], workers)[0]
 
 
-def answer_all(
+def run_forecasts(
     requests: Sequence[Request], workers: int = 1, progress: Callable[[str], None] = lambda message: None
 ) -> list[list[Answer]]:
     """The answers to several requests, which share the workers."""

@@ -8,7 +8,7 @@ from bi_pipeline.errors import suggestion
 from bi_pipeline.home import Home
 from bi_pipeline.language import Language
 from bi_pipeline.month import Month
-from bi_pipeline.step import Outcome, Step, Task
+from bi_pipeline.step import Step, StepContext, StepOutput
 from bi_pipeline.warehouse.tables import forecasts as tables
 
 if TYPE_CHECKING:
@@ -21,7 +21,7 @@ GRID_YEARS = 10
 def steps(home: Home) -> list[Step]:
     settings, language = home.settings.revenue, home.settings.language
     official = settings.official_estimates
-    step = partial(Step, group="revenue", code=("revenue",), kinds=("python",))
+    step = partial(Step, group="revenue", kinds=("python",))
     return [
         step(
             name="revenue_grid",
@@ -61,7 +61,6 @@ def steps(home: Home) -> list[Step]:
             description="The series that missed a forecast made without this month, most pressing first.",
             tables=(tables.REVENUE_FLAGS,),
             run=partial(_flags, settings.false_discovery_rate, language),
-            code=("revenue", "language.py"),
             settings=[settings.false_discovery_rate, language],
             needs=("revenue_forecasts",),
         ),
@@ -84,19 +83,19 @@ def _of_closed_year(official: Official, month: Month) -> dict[str, float]:
     return _of_year(official, month.year) if month.month == 12 else {}
 
 
-def _batch(task: Task) -> "Batch":
+def _batch(context: StepContext) -> "Batch":
     from bi_pipeline.revenue.batch import from_rows
 
     columns = "series, month, value::DOUBLE AS value, count::DOUBLE AS count"
     query = f"SELECT {columns} FROM revenue_history UNION ALL SELECT {columns} FROM revenue"
-    return from_rows(task.db.sql(query).df())
+    return from_rows(context.db.sql(query).df())
 
 
-def _grid(task: Task) -> Outcome:
+def _grid(context: StepContext) -> StepOutput:
     from bi_pipeline.revenue import frames
 
-    known = _batch(task).at(task.month.index)
-    return Outcome(
+    known = _batch(context).at(context.month.index)
+    return StepOutput(
         {
             tables.REVENUE_GRID: frames.grids(known, GRID_YEARS),
             tables.CROSS_CORRELATION: frames.cross_correlations(known, GRID_YEARS),
@@ -104,15 +103,15 @@ def _grid(task: Task) -> Outcome:
     )
 
 
-def _forecasts(model: str, task: Task) -> Outcome:
+def _forecasts(model: str, context: StepContext) -> StepOutput:
     from bi_pipeline.revenue.monthly import forecast_month
 
-    return forecast_month(_batch(task), task.month, model, task.workers, task.progress)
+    return forecast_month(_batch(context), context.month, model, context.workers, context.progress)
 
 
-def _year_end(official: Official, task: Task) -> Outcome:
+def _year_end(official: Official, context: StepContext) -> StepOutput:
     given = [(name, year, total) for name, years in official.items() for year, total in years.items()]
-    task.db.execute(
+    context.db.execute(
         """CREATE TEMP TABLE official AS SELECT unnest($1::VARCHAR[]) AS series,
            unnest($2::INTEGER[]) AS year, unnest($3::DOUBLE[]) AS official""",
         [[row[column] for row in given] for column in range(3)],
@@ -124,32 +123,32 @@ def _year_end(official: Official, task: Task) -> Outcome:
         FROM (SELECT *, first_month[:4]::INTEGER AS year FROM annual_totals WHERE first_month LIKE '%-01')
         LEFT JOIN official USING (series, year)
         ORDER BY series, year"""
-    names = {name for (name,) in task.db.sql("SELECT series FROM annual_totals").fetchall()}
-    unknown = [name for name, year, _ in given if year == task.month.year and name not in names]
+    names = {name for (name,) in context.db.sql("SELECT series FROM annual_totals").fetchall()}
+    unknown = [name for name, year, _ in given if year == context.month.year and name not in names]
     notes = [
         f'The official estimate for "{name}" matches no series. {suggestion(name, sorted(names))}'
         for name in unknown
     ]
-    return Outcome({tables.YEAR_END_ESTIMATES: query}, notes=notes)
+    return StepOutput({tables.YEAR_END_ESTIMATES: query}, notes=notes)
 
 
-def _flags(false_discovery_rate: float, language: Language, task: Task) -> Outcome:
+def _flags(false_discovery_rate: float, language: Language, context: StepContext) -> StepOutput:
     from bi_pipeline.revenue.flags import find_flags
     from bi_pipeline.revenue.reasons import reason
 
-    judged = task.db.sql("SELECT * FROM judged_forecasts ORDER BY series, months").df()
+    judged = context.db.sql("SELECT * FROM judged_forecasts ORDER BY series, months").df()
     flags = find_flags(judged, false_discovery_rate)
     flags["reason"] = [reason(flag, language) for flag in flags.to_dict("records")]
-    figures: dict[str, int | str] = {
+    metadata: dict[str, int | str] = {
         "headline": f"{len(flags):,} flag{'s' * (len(flags) != 1)}",
         "flags": len(flags),
         "significant flags": int(flags["significant"].sum()),
     }
-    return Outcome({tables.REVENUE_FLAGS: flags}, figures)
+    return StepOutput({tables.REVENUE_FLAGS: flags}, metadata)
 
 
-def _metrics(official: Official, task: Task) -> Outcome:
+def _metrics(official: Official, context: StepContext) -> StepOutput:
     from bi_pipeline.revenue.judging import accuracy
 
-    scored = task.db.sql("SELECT * FROM scored_forecasts ORDER BY series, model, forecast_month").df()
-    return Outcome({tables.FORECAST_METRICS: accuracy(scored, _of_closed_year(official, task.month))})
+    scored = context.db.sql("SELECT * FROM scored_forecasts ORDER BY series, model, forecast_month").df()
+    return StepOutput({tables.FORECAST_METRICS: accuracy(scored, _of_closed_year(official, context.month))})

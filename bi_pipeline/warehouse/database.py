@@ -1,6 +1,7 @@
 """DuckDB connections, all set up the same way."""
 
 import os
+from functools import cache
 from pathlib import Path
 
 import duckdb
@@ -26,6 +27,16 @@ def connect(spill: Path | None = None, memory_gib: float = 4.0, threads: int | N
 def cores() -> int:
     """The cores that this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def read_sql(module_file: str, name: str, /, **parts: object) -> str:
+    """The query in the file `name` beside a module, with each `{part}` in it filled in."""
+    return _read_text(Path(module_file).parent / name).format(**parts)
+
+
+@cache
+def _read_text(path: Path) -> str:
+    return path.read_text(encoding="utf-8")
 
 
 def literal(value: object) -> str:

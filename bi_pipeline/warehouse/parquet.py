@@ -25,17 +25,18 @@ def schema_digest(table: Table) -> str:
 
 
 def write_table(db: Database, table: Table, rows: object, month: Month | None, path: Path) -> StoredTable:
-    """Write a query, a data frame or an Arrow table in the declared schema."""
+    """Write a query, a data frame or an Arrow table in the declared schema. Only `month` may be left out."""
     if not isinstance(rows, str):
         db.register("rows_to_write", rows)
     query = rows if isinstance(rows, str) else "FROM rows_to_write"
     if not isinstance(rows, str) and getattr(rows, "shape", None) == (0, 0):
         query = table.empty_query()
-    present = set(db.sql(query).columns)
-    defaults = {"month": literal(month)} if month else {}
+    present = db.sql(query).columns
+    values = ({"month": literal(month)} if month else {}) | {name: identifier(name) for name in present}
+    if missing := [name for name in table.column_names if name not in values]:
+        raise ValueError(f"The rows for {table.name} lack {missing}. They have {present}.")
     columns = ", ".join(
-        f"CAST({identifier(column.name) if column.name in present else defaults.get(column.name, 'NULL')} "
-        f"AS {column.type}) AS {identifier(column.name)}"
+        f"CAST({values[column.name]} AS {column.type}) AS {identifier(column.name)}"
         for column in table.columns
     )
     [(count,)] = db.execute(

@@ -10,7 +10,7 @@ from filelock import Timeout
 from bi_pipeline.files import PARTIAL
 from bi_pipeline.home import Home
 from bi_pipeline.warehouse.manifests import FAILURE, PUBLISHED, Manifest
-from bi_pipeline.warehouse.results import Shelf
+from bi_pipeline.warehouse.results import ResultStore
 
 
 def prune(home: Home, folder: Path) -> None:
@@ -21,7 +21,7 @@ def prune(home: Home, folder: Path) -> None:
     }
     deadline = time.time() - 3600 * home.settings.run.keep_superseded_hours
     quiet = all(_changed_at(path) <= deadline for path in paths)
-    for shelf in map(Shelf, folder.glob("[!.]*/")):
+    for shelf in map(ResultStore, folder.glob("[!.]*/")):
         # The newest stays even when it is unpublished: a later month, or a resumed run, may want it.
         *older, newest = shelf.folders() or [shelf.path]
         superseded = set(older) - in_use if quiet and _changed_at(newest) <= deadline else set()

@@ -39,7 +39,7 @@ class Result:
     folder: Path
     tables: list[StoredTable] = field(default_factory=list)
     files: list[str] = field(default_factory=list)
-    figures: dict[str, int | float | str] = field(default_factory=dict)
+    metadata: dict[str, int | float | str] = field(default_factory=dict)
     previews: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     checks: list[Check] = field(default_factory=list)
@@ -49,6 +49,7 @@ class Result:
     @classmethod
     def load(cls, folder: Path) -> "Result":
         record = json.loads((folder / RECORD).read_text(encoding="utf-8"))
+        record["metadata"] = record.pop("figures")  # Its name in format 1.
         record["tables"] = [StoredTable(**table) for table in record["tables"]]
         record["checks"] = [Check(**check) for check in record["checks"]]
         return cls(folder, **record)
@@ -56,6 +57,7 @@ class Result:
     def save(self) -> None:
         record = asdict(self)
         del record["folder"]
+        record["figures"] = record.pop("metadata")
         (self.folder / RECORD).write_text(json.dumps(record, default=str), encoding="utf-8")
 
     def path(self, table: Table | StoredTable) -> Path:
@@ -67,7 +69,7 @@ class Result:
 
 
 @dataclass(frozen=True)
-class Shelf:
+class ResultStore:
     """The folder that holds every result of one step for one month."""
 
     path: Path

@@ -140,4 +140,4 @@ def main(argv):
                 compare(label, write_revenue(folder, count, wide), revenue_by_intake, revenue_by_pandas)
             )
         print_table(["File", "CPU s", "Peak GiB", "pandas CPU s", "pandas peak GiB", "Same sum"], rows)
-        print(f"Extracting one month of 1,000 surveyed series takes {month_cost(folder):.2f} s of CPU.")
+        print(f"Extracting one month of 1,000 profiled series takes {month_cost(folder):.2f} s of CPU.")

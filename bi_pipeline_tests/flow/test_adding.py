@@ -39,8 +39,8 @@ def test_an_unreadable_file_never_reaches_the_inbox(home, tmp_path):
 
 def test_reading_options_stay_with_their_file(home, tmp_path):
     add(home, "revenue", write_revenue(tmp_path), unit="thousands")
-    [surveyed] = Pipeline(home, "revenue").plan.inbox.files
-    assert surveyed.file.options.unit == "thousands"
+    [profiled] = Pipeline(home, "revenue").plan.inbox.files
+    assert profiled.file.options.unit == "thousands"
 
 
 def test_a_misspelt_reading_option_gets_a_suggestion(home):

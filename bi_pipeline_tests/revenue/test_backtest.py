@@ -55,8 +55,8 @@ def test_an_origin_followed_only_by_gaps_gives_way_to_an_earlier_one():
 
 
 def test_no_model_is_shown_anything_later_than_an_origin(monkeypatch):
-    requests, real = [], scores.answer_all
-    monkeypatch.setattr(scores, "answer_all", lambda asked, workers: real(requests.extend(asked) or asked))
+    requests, real = [], scores.run_forecasts
+    monkeypatch.setattr(scores, "run_forecasts", lambda asked, workers: real(requests.extend(asked) or asked))
     bench(seasonal(72, name="a"), seasonal(53, name="b"))
     assert [{len(series.values) for series in each.batch} for each in requests] == [{60}, {48}, {36}, {24}]
 

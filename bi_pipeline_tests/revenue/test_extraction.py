@@ -37,10 +37,10 @@ def rows(result, table="revenue", columns="series, month, value"):
 def test_a_month_holds_its_own_values_and_its_history_those_before(home, drop):
     added = drop("a.csv", "a,2021-01,0.10", "a,2021-02,1234567890123.45", "a,2021-03,3")
     result = extract(home, "2021-02")
-    assert added.surveyed.survey.summary == 'Revenue, 2021-01 to 2021-03: the series "a", 3 values'
+    assert added.profiled.profile.summary == 'Revenue, 2021-01 to 2021-03: the series "a", 3 values'
     assert rows(result) == [("a", "2021-02", Decimal("1234567890123.45"))]
     assert rows(result, "revenue_history") == [("a", "2021-01", Decimal("0.10"))]
-    assert result.figures["headline"] == "1 series"
+    assert result.metadata["headline"] == "1 series"
     assert [check.passed for check in result.checks] == [True, True]
 
 
@@ -87,7 +87,7 @@ def test_a_rejected_row_of_unknown_month_stops_every_month(home, drop):
 
 
 def test_values_that_went_missing_after_the_survey_fail_the_checks(home, drop):
-    kept = drop("a.csv", "a,2021-01,1", "b,2021-01,2").surveyed.kept / VALUES
+    kept = drop("a.csv", "a,2021-01,1", "b,2021-01,2").profiled.cache_dir / VALUES
     with connect() as db:
         db.execute(f"CREATE TABLE fewer AS FROM '{kept}' LIMIT 1; COPY fewer TO '{kept}'")
     with pytest.raises(CheckFailedError) as failure:

@@ -84,7 +84,7 @@ def test_two_workers_give_the_same_forecasts_as_one():
     batch = [revenue(24, seed) for seed in range(runner.PIECE + 2)]
     requests = [runner.Request(model, batch) for model in ("auto", "seasonal_naive")]
     one, two = (
-        [each.forecast.upper for results in runner.answer_all(requests, workers) for each in results]
+        [each.forecast.upper for results in runner.run_forecasts(requests, workers) for each in results]
         for workers in (1, 2)
     )
     np.testing.assert_array_equal(one, two)

@@ -87,7 +87,7 @@ def test_the_first_month_of_a_series_runs_and_says_what_it_lacks(home):
     results = run(load(home, rows_of(revenue())), "revenue", "2015-01")
     assert "inflation baseline was skipped" in results["revenue_forecasts"].notes[0]
     assert 'Did you mean "tax 0"?' in results["year_end_estimates"].notes[0]
-    assert results["revenue_flags"].figures["headline"] == "0 flags"
+    assert results["revenue_flags"].metadata["headline"] == "0 flags"
 
 
 def test_the_concessions_of_december_2019_are_flagged_and_do_not_inflate_2020(home, shared):

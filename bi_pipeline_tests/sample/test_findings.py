@@ -39,7 +39,7 @@ TRAILS = {
 def findings(home, month):
     """The registration and the trail of each finding."""
     result = run(home, "payroll", month, step="findings")
-    assert result.figures["trails broken"] == 0
+    assert result.metadata["trails broken"] == 0
     rows = duckdb.read_parquet(str(result.folder / "findings.parquet")).select("payslip_id, trail")
     return [(payslip.rpartition("-")[2], trail) for payslip, trail in rows.fetchall()]
 

@@ -14,7 +14,7 @@ from bi_pipeline.payroll.audit.macros import by_scope, define_macros
 from bi_pipeline.payroll.audit.trail import HISTORY, Trail
 from bi_pipeline.payroll.law import Law, load_law
 from bi_pipeline.payroll.law.tables import TAXES
-from bi_pipeline.step import Task, Window
+from bi_pipeline.step import StepContext, Window
 from bi_pipeline.warehouse.database import Database, literal
 
 
@@ -44,13 +44,6 @@ class Audit:
     language: Language
 
     needs = ("payslips", "payslip_facts")
-    code = (
-        "payroll/audit/engine.py",
-        "payroll/audit/hits.py",
-        "payroll/audit/macros.py",
-        "payroll/audit/trail.py",
-        "payroll/law/tables.py",
-    )
 
     @classmethod
     def of(cls, home: Home) -> "Audit":
@@ -72,28 +65,28 @@ class Audit:
     def monthly_settings(self, month: Month) -> object:
         return self.law.in_force({name for trail in self.trails for name in trail.law}, month)
 
-    def run(self, task: Task, chosen: str) -> list[Status]:
+    def run(self, context: StepContext, chosen: str) -> list[Status]:
         """Audit the payslips whose ids the query `chosen` gives, with all the others as context.
 
-        Leaves the table `trail_hits` (payslip_id, trail, amount_at_stake, reason, facts) in `task.db`.
+        Leaves the table `trail_hits` (payslip_id, trail, amount_at_stake, reason, facts) in `context.db`.
         """
-        db = task.db
+        db = context.db
         db.execute(CREATE_HITS)
         scopes = _scopes(db, bool(self.earlier))
-        statuses = {trail: [self._status(trail, task.month, s) for s in scopes] for trail in self.trails}
+        statuses = {trail: [self._status(trail, context.month, s) for s in scopes] for trail in self.trails}
         applicable = {
             trail: [scope for scope, each in zip(scopes, found, strict=True) if each.status == "ran"]
             for trail, found in statuses.items()
         }
         # A user's trail is tried even where it does not apply, so that its faults show at once.
         if runnable := [trail for trail in self.trails if applicable[trail] or trail.file]:
-            define_macros(db, task.month, self.language)
+            define_macros(db, context.month, self.language)
             # Several trails share one copy of the chosen rows; a lone one reads from the file.
             kind = "TABLE" if len(runnable) > 1 else "VIEW"
             rows = f"SELECT {_columns(*runnable)} FROM payslip_facts WHERE payslip_id IN ({chosen})"
             db.execute(f"CREATE TEMP {kind} chosen_facts AS {rows}")
             for trail in runnable:
-                if fault := self._run_one(trail, task, applicable[trail]):
+                if fault := self._run_one(trail, context, applicable[trail]):
                     statuses[trail] = [Status(trail.name, s.number, "broken", fault) for s in scopes]
             db.execute(f"DROP {kind} chosen_facts")
         return [status for found in statuses.values() for status in found]
@@ -101,13 +94,13 @@ class Audit:
     def _window(self, month: Month) -> list[Month]:
         return sorted({earlier for trail in self.trails for earlier in trail.window(month)})
 
-    def _run_one(self, trail: Trail, task: Task, scopes: list[Scope]) -> str:
+    def _run_one(self, trail: Trail, context: StepContext, scopes: list[Scope]) -> str:
         """Why the trail is broken; empty if it ran."""
         if trail.fault:
             return f"{trail.file}: {trail.fault}"
-        self._define_views(trail, task, scopes)
+        self._define_views(trail, context, scopes)
         try:
-            collect_hits(trail, task.db)
+            collect_hits(trail, context.db)
         except UserError as error:
             return f"{trail.file}: {error}"
         return ""
@@ -131,28 +124,28 @@ class Audit:
             return f"No law value is known for: {tables}." if english else f"Sem valor legal para: {tables}."
         return ""
 
-    def _define_views(self, trail: Trail, task: Task, scopes: list[Scope]) -> None:
+    def _define_views(self, trail: Trail, context: StepContext, scopes: list[Scope]) -> None:
         """Give the trail what its header declares and no more, whichever trails it runs beside."""
         statements = [f"DROP MACRO IF EXISTS {tax}_due" for tax in TAXES] + ["DROP VIEW IF EXISTS history"]
         columns = _columns(trail)
         for name in trail.law:
-            values = {s.number: self.law.value(name, task.month, s.agency, s.source) for s in scopes}
+            values = {s.number: self.law.value(name, context.month, s.agency, s.source) for s in scopes}
             expression = by_scope({scope: value for scope, value in values.items() if value is not None})
             if name in TAXES:
                 statements.append(f"CREATE TEMP MACRO {name}_due(base, scope) AS {expression}")
             else:
                 columns += f", {expression} AS {name}"
-            presumed = [s for s in scopes if self.law.is_presumed(name, task.month, s.agency, s.source)]
+            presumed = [s for s in scopes if self.law.is_presumed(name, context.month, s.agency, s.source)]
             columns += f", {_among(presumed)} AS {name}_presumed"
         for view, rows in {"audited": "chosen_facts", "everyone": "payslip_facts"}.items():
             if trail.file or view in trail.words:
                 query = f"SELECT {columns} FROM {rows} WHERE {_among(scopes)}"
                 statements.append(f"CREATE OR REPLACE TEMP VIEW {view} AS {query}")
         if trail.looks_back:
-            months = ", ".join(map(literal, trail.window(task.month))) or "NULL"
+            months = ", ".join(map(literal, trail.window(context.month))) or "NULL"
             query = f"SELECT {_columns(trail)} FROM earlier_payslip_facts WHERE month IN ({months})"
             statements.append(f"CREATE TEMP VIEW history AS {query}")
-        task.db.execute(";".join(statements))
+        context.db.execute(";".join(statements))
 
 
 def _columns(*trails: Trail) -> str:

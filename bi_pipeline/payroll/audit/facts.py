@@ -1,7 +1,7 @@
 """One wide row per payslip, so that no trail has to scan the items."""
 
 from bi_pipeline.payroll.audit.sums import CLASS_SUMS, create_sums
-from bi_pipeline.step import Outcome, Step, Task
+from bi_pipeline.step import Step, StepContext, StepOutput
 from bi_pipeline.warehouse.schema import MONEY, Column, Table
 from bi_pipeline.warehouse.tables.audit import PAYSLIP_SCOPES
 from bi_pipeline.warehouse.tables.payslips import PAYSLIPS
@@ -89,9 +89,9 @@ def _implied(column: str) -> str:
     return f"CASE {' '.join(cases)} END AS implied_{column}"
 
 
-def summarise(task: Task) -> Outcome:
-    create_sums(task)
-    task.db.execute(f"CREATE TEMP TABLE scopes AS {_SCOPES}")
+def summarise(context: StepContext) -> StepOutput:
+    create_sums(context)
+    context.db.execute(f"CREATE TEMP TABLE scopes AS {_SCOPES}")
     facts = f"""
         WITH several AS (
             SELECT person_key, count(*) AS payslips FROM payslips GROUP BY ALL HAVING count(*) > 1
@@ -114,7 +114,7 @@ def summarise(task: Task) -> Outcome:
                 - greatest(absence, 0) - {_HIDDEN_ABONO} AS ceiling_pay
         FROM summed
     """
-    return Outcome({PAYSLIP_FACTS: facts, PAYSLIP_SCOPES: "FROM scopes ORDER BY scope"})
+    return StepOutput({PAYSLIP_FACTS: facts, PAYSLIP_SCOPES: "FROM scopes ORDER BY scope"})
 
 
 FACTS_STEP = Step(
@@ -123,6 +123,5 @@ FACTS_STEP = Step(
     description=PAYSLIP_FACTS.description,
     tables=(PAYSLIP_FACTS, PAYSLIP_SCOPES),
     run=summarise,
-    code=("payroll/audit/facts.py", "payroll/audit/sums.py", "payroll/classes.py"),
     needs=("payslips",),
 )

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from bi_pipeline.language import Language
 from bi_pipeline.payroll.audit.trail import Trail
-from bi_pipeline.step import Outcome, Task
+from bi_pipeline.step import StepContext, StepOutput
 from bi_pipeline.warehouse.database import Database, literal
 from bi_pipeline.warehouse.tables.audit import FINDINGS, TRAIL_RUNS
 
@@ -55,8 +55,8 @@ _RUNS = """
 """
 
 
-def join_findings(trails: Sequence[Trail], language: Language, task: Task) -> Outcome:
-    db = task.db
+def join_findings(trails: Sequence[Trail], language: Language, context: StepContext) -> StepOutput:
+    db = context.db
     _create_catalogue(db, trails, language)
     hits = [f"SELECT *, false AS set_aside FROM {trail.step_name}" for trail in trails]
     hits.append("SELECT *, true AS set_aside FROM set_aside_audit")
@@ -76,12 +76,12 @@ def join_findings(trails: Sequence[Trail], language: Language, task: Task) -> Ou
             count(DISTINCT trail) FILTER (status = 'broken')
         FROM runs
     """).fetchall()
-    return Outcome(
+    return StepOutput(
         {
             FINDINGS: "FROM identified ORDER BY trail, amount_at_stake DESC, finding_id",
             TRAIL_RUNS: "FROM runs",
         },
-        figures={
+        metadata={
             "headline": f"{count:,} finding{'s' * (count != 1)}",
             "findings": count,
             "serious findings": serious,

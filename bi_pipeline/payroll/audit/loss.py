@@ -4,7 +4,7 @@ from bisect import bisect_left
 from dataclasses import dataclass
 from itertools import pairwise
 
-from bi_pipeline.step import Outcome, Task
+from bi_pipeline.step import StepContext, StepOutput
 from bi_pipeline.warehouse.tables.audit import FILTER_LOSS, SET_ASIDE_LOSS
 
 BAND_EDGES = (0, 5, 10, 20, 40, 60, 80, 100)
@@ -62,14 +62,14 @@ def band_table(weight: float) -> str:
     """
 
 
-def measure_loss(task: Task) -> Outcome:
+def measure_loss(context: StepContext) -> StepOutput:
     import pyarrow as pa
 
-    [(set_aside, unaudited)] = task.db.execute(
+    [(set_aside, unaudited)] = context.db.execute(
         "SELECT count(*), (SELECT count(*) FROM set_aside_unaudited) FROM payslip_scores WHERE set_aside"
     ).fetchall()
     audited = set_aside - unaudited
-    counts = task.db.execute("""
+    counts = context.db.execute("""
         SELECT trail, count(*) FILTER (NOT set_aside), count(*) FILTER (set_aside)
         FROM findings GROUP BY trail ORDER BY trail
     """).fetchall()
@@ -86,7 +86,7 @@ def measure_loss(task: Task) -> Outcome:
         }
     )
     estimates = [loss.estimate for loss in losses if loss.estimate is not None]
-    return Outcome(
+    return StepOutput(
         {FILTER_LOSS: band_table(set_aside / audited if audited else 1.0), SET_ASIDE_LOSS: table},
-        figures={"mean loss, %": round(100 * sum(estimates) / len(estimates), 2)} if estimates else {},
+        metadata={"mean loss, %": round(100 * sum(estimates) / len(estimates), 2)} if estimates else {},
     )

@@ -11,7 +11,7 @@ from bi_pipeline.payroll.audit.findings import join_findings
 from bi_pipeline.payroll.audit.loss import measure_loss
 from bi_pipeline.payroll.audit.trail import Trail
 from bi_pipeline.payroll.cases.steps import cases_step
-from bi_pipeline.step import Check, Outcome, Step, Task
+from bi_pipeline.step import Check, Step, StepContext, StepOutput
 from bi_pipeline.warehouse.database import literal
 from bi_pipeline.warehouse.schema import Table
 from bi_pipeline.warehouse.tables import audit as tables
@@ -33,7 +33,6 @@ def steps(home: Home) -> list[Step]:
             description="Every trail over the set-aside payslips, so that no finding disappears.",
             tables=(tables.SET_ASIDE_AUDIT, tables.SET_ASIDE_STATUS, tables.SET_ASIDE_UNAUDITED),
             run=partial(_audit_set_aside, audit, share),
-            code=(*audit.code, "payroll/audit/steps.py"),
             settings=(audit.settings, share),
             needs=(*audit.needs, "payslip_scores"),
             monthly_settings=audit.monthly_settings,
@@ -46,7 +45,6 @@ def steps(home: Home) -> list[Step]:
             description=tables.FINDINGS.description,
             tables=(tables.FINDINGS, tables.TRAIL_RUNS),
             run=partial(join_findings, audit.trails, audit.language),
-            code=("payroll/audit/findings.py",),
             settings=audit.settings,
             needs=("payslip_facts", *(step.name for step in trail_steps), "set_aside_audit"),
         ),
@@ -56,7 +54,6 @@ def steps(home: Home) -> list[Step]:
             description="The findings that the filter would lose, by band of ordinariness.",
             tables=(tables.FILTER_LOSS, tables.SET_ASIDE_LOSS),
             run=measure_loss,
-            code=("payroll/audit/loss.py",),
             needs=("findings", "payslip_scores", "set_aside_audit"),
         ),
         cases_step(home),
@@ -67,11 +64,11 @@ def _trail_step(audit: Audit, trail: Trail) -> Step:
     hits = Table(trail.step_name, trail.title, tables.HIT_COLUMNS, internal=True)
     status = Table(f"status_of_{trail.name}", "Whether it ran.", tables.STATUS_COLUMNS, internal=True)
 
-    def run(task: Task) -> Outcome:
-        statuses = audit.run(task, "SELECT payslip_id FROM payslip_scores WHERE NOT set_aside")
-        return Outcome(
+    def run(context: StepContext) -> StepOutput:
+        statuses = audit.run(context, "SELECT payslip_id FROM payslip_scores WHERE NOT set_aside")
+        return StepOutput(
             {hits: _HITS, status: _status_rows(statuses)},
-            figures=_figures(task, statuses),
+            metadata=_metadata(context, statuses),
             checks=[_check(statuses)],
         )
 
@@ -81,7 +78,6 @@ def _trail_step(audit: Audit, trail: Trail) -> Step:
         description=trail.fault or f"{trail.title}. Severity: {trail.severity}. Basis: {trail.legal_basis}.",
         tables=(hits, status),
         run=run,
-        code=(*audit.code, "payroll/audit/steps.py"),
         settings=audit.settings,
         monthly_settings=audit.monthly_settings,
         needs=(*audit.needs, "payslip_scores"),
@@ -91,24 +87,25 @@ def _trail_step(audit: Audit, trail: Trail) -> Step:
     )
 
 
-def _audit_set_aside(audit: Audit, share: float, task: Task) -> Outcome:
-    [(set_aside,)] = task.db.execute("SELECT count(*) FROM payslip_scores WHERE set_aside").fetchall()
+def _audit_set_aside(audit: Audit, share: float, context: StepContext) -> StepOutput:
+    [(set_aside,)] = context.db.execute("SELECT count(*) FROM payslip_scores WHERE set_aside").fetchall()
     sample = math.ceil(round(share * set_aside, 6))
     # The order of a hash is a random one that every run agrees on.
-    task.db.execute(f"""
+    context.db.execute(f"""
         CREATE TEMP TABLE unaudited AS SELECT payslip_id FROM payslip_scores WHERE set_aside
         ORDER BY md5('set aside ' || month || payslip_id) LIMIT {set_aside - sample}
     """)
     statuses = audit.run(
-        task, "SELECT payslip_id FROM payslip_scores ANTI JOIN unaudited USING (payslip_id) WHERE set_aside"
+        context,
+        "SELECT payslip_id FROM payslip_scores ANTI JOIN unaudited USING (payslip_id) WHERE set_aside",
     )
-    return Outcome(
+    return StepOutput(
         {
             tables.SET_ASIDE_AUDIT: _HITS,
             tables.SET_ASIDE_STATUS: _status_rows(statuses),
             tables.SET_ASIDE_UNAUDITED: "FROM unaudited",
         },
-        figures={"payslips set aside": set_aside, "payslips audited": sample, **_totals(task)},
+        metadata={"payslips set aside": set_aside, "payslips audited": sample, **_totals(context)},
         checks=[_check(statuses)],
     )
 
@@ -120,17 +117,17 @@ def _check(statuses: Sequence[Status]) -> Check:
     return Check(RUNS_CHECK, passed=False, detail=f"The audit ran without {'; and without '.join(faults)}")
 
 
-def _figures(task: Task, statuses: Sequence[Status]) -> dict[str, int | float | str]:
+def _metadata(context: StepContext, statuses: Sequence[Status]) -> dict[str, int | float | str]:
     """A trail that did not run shows no count, since a 0 would read as a pass."""
     kinds = {status.status for status in statuses}
-    figures: dict[str, int | float | str] = {"status": ", ".join(sorted(kinds)).replace("_", " ")}
+    metadata: dict[str, int | float | str] = {"status": ", ".join(sorted(kinds)).replace("_", " ")}
     if obstacles := sorted({status.detail for status in statuses if status.status == "not_applicable"}):
-        figures["why not applicable"] = " ".join(obstacles)
-    return {**figures, **_totals(task)} if "ran" in kinds else figures
+        metadata["why not applicable"] = " ".join(obstacles)
+    return {**metadata, **_totals(context)} if "ran" in kinds else metadata
 
 
-def _totals(task: Task) -> dict[str, int | float]:
-    [(count, amount)] = task.db.execute("SELECT count(*), sum(amount_at_stake) FROM trail_hits").fetchall()
+def _totals(context: StepContext) -> dict[str, int | float]:
+    [(count, amount)] = context.db.execute("SELECT count(*), sum(amount_at_stake) FROM trail_hits").fetchall()
     return {"findings": count, "amount at stake": float(amount or 0)}
 
 

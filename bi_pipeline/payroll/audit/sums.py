@@ -3,7 +3,7 @@
 import math
 
 from bi_pipeline.payroll.classes import DEDUCTION_CLASSES, INCOME_CLASSES
-from bi_pipeline.step import Task
+from bi_pipeline.step import StepContext
 from bi_pipeline.warehouse.database import literal
 from bi_pipeline.warehouse.parquet import scan
 from bi_pipeline.warehouse.schema import MONEY
@@ -19,9 +19,9 @@ CLASS_SUMS = {
 PAYSLIPS_PER_PASS = 400_000
 
 
-def create_sums(task: Task) -> None:
+def create_sums(context: StepContext) -> None:
     """Create the view `sums`: a row for each payslip that has items. A sum of nothing is NULL."""
-    db = task.db
+    db = context.db
     found = db.execute("SELECT DISTINCT class, kind FROM payslip_items WHERE kind <> 'memo'").fetchall()
     places = {pair: _place(*pair) for pair in found}
     present = sorted({name for name, _ in places.values() if name in CLASS_SUMS})
@@ -38,7 +38,9 @@ def create_sums(task: Task) -> None:
         "reversals": "CASE WHEN earned AND amount < 0 THEN -amount END",
     }
     [(payslips,)] = db.execute("SELECT count(*) FROM payslips").fetchall()
-    paths = [task.scratch / f"sums-{n}.parquet" for n in range(math.ceil(payslips / PAYSLIPS_PER_PASS) or 1)]
+    paths = [
+        context.scratch / f"sums-{n}.parquet" for n in range(math.ceil(payslips / PAYSLIPS_PER_PASS) or 1)
+    ]
     for number, path in enumerate(paths):
         db.execute(f"""
             COPY (

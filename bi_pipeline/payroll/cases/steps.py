@@ -12,7 +12,7 @@ from bi_pipeline.month import Month
 from bi_pipeline.payroll.cases.balances import debts
 from bi_pipeline.payroll.cases.log import Entry, read_log
 from bi_pipeline.payroll.cases.state import work_out_cases
-from bi_pipeline.step import Outcome, Step, Task
+from bi_pipeline.step import Step, StepContext, StepOutput
 from bi_pipeline.warehouse.tables.cases import CASES, FINDING_STATUSES, REPAYMENTS
 
 
@@ -20,20 +20,20 @@ def cases_step(home: Home) -> Step:
     log = _Snapshot(home.cases)
     patience = home.settings.audit.stalled_months
 
-    def run(task: Task) -> Outcome:
+    def run(context: StepContext) -> StepOutput:
         payslips = "FROM payslip_facts UNION ALL FROM earlier_payslip_facts"
-        work_out_cases(task.db, log.until(task.month), payslips, task.month, patience)
-        [(waiting, stalled, balance)] = task.db.execute("""
+        work_out_cases(context.db, log.until(context.month), payslips, context.month, patience)
+        [(waiting, stalled, balance)] = context.db.execute("""
             SELECT count(*) FILTER (status = 'open'), count(*) FILTER (stalled), coalesce(sum(balance), 0)
             FROM current_cases
         """).fetchall()
-        return Outcome(
+        return StepOutput(
             {
                 CASES: "FROM current_cases ORDER BY case_id",
                 FINDING_STATUSES: "FROM current_statuses ORDER BY finding_id",
                 REPAYMENTS: "FROM current_repayments ORDER BY ALL",
             },
-            figures={"open cases": waiting, "stalled cases": stalled, "balance": float(balance)},
+            metadata={"open cases": waiting, "stalled cases": stalled, "balance": float(balance)},
         )
 
     return Step(
@@ -42,7 +42,6 @@ def cases_step(home: Home) -> Step:
         description="The findings with auditors' decisions, and what is still to be repaid.",
         tables=(CASES, FINDING_STATUSES, REPAYMENTS),
         run=run,
-        code=tuple(f"payroll/cases/{name}.py" for name in ("balances", "log", "state", "steps")),
         settings=patience,
         monthly_settings=log.digest_until,
         needs=("findings", "payslip_facts"),

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from bi_pipeline.home import Home
-from bi_pipeline.intake.inputs import InputFile, Survey, SurveyedFile
+from bi_pipeline.intake.inputs import FileProfile, InputFile, ProfiledFile
 from bi_pipeline.payroll.rubrics import load_rubrics
 from bi_pipeline.payroll.sources.catalogue import own_layouts
-from bi_pipeline.step import Outcome, Step, Task
+from bi_pipeline.step import Step, StepContext, StepOutput
 from bi_pipeline.warehouse.database import Database
 from bi_pipeline.warehouse.tables.inputs import REJECTED_ROWS
 from bi_pipeline.warehouse.tables.payslips import PAYROLL_FILES, PAYSLIP_ITEMS, PAYSLIPS
@@ -19,10 +19,10 @@ from bi_pipeline.warehouse.tables.payslips import PAYROLL_FILES, PAYSLIP_ITEMS, 
 def steps(home: Home) -> list[Step]:
     rubrics = load_rubrics(home)
 
-    def run(task: Task) -> Outcome:
+    def run(context: StepContext) -> StepOutput:
         from bi_pipeline.payroll.extraction.monthly import extract_month
 
-        return extract_month(home.create(), rubrics, task)
+        return extract_month(home.create(), rubrics, context)
 
     return [
         Step(
@@ -32,14 +32,6 @@ def steps(home: Home) -> list[Step]:
             tables=(PAYSLIPS, PAYSLIP_ITEMS, PAYROLL_FILES, REJECTED_ROWS),
             other_assets=(PAYSLIP_ITEMS.name,),
             run=run,
-            code=(
-                "payroll/extraction",
-                "payroll/sources",
-                "payroll/rubrics.py",
-                "payroll/rubrics.csv",
-                "payroll/classes.py",
-                "intake",
-            ),
             settings={
                 "intake": home.settings.intake.model_dump(),
                 "layouts": {
@@ -56,14 +48,14 @@ def steps(home: Home) -> list[Step]:
     ]
 
 
-def survey(file: InputFile, home: Home, kept: Path) -> Survey:
-    from bi_pipeline.payroll.extraction.surveying import survey_file
+def profile(file: InputFile, home: Home, kept: Path) -> FileProfile:
+    from bi_pipeline.payroll.extraction.profiling import profile_file
 
     # What is kept has hashed CPFs, so the home must have its key by now.
-    return survey_file(file, home.create(), kept)
+    return profile_file(file, home.create(), kept)
 
 
-def overlaps(files: Sequence[SurveyedFile]) -> list[str]:
+def overlaps(files: Sequence[ProfiledFile]) -> list[str]:
     """What the last of these files repeats or replaces."""
     from bi_pipeline.payroll.extraction.revisions import preview_revisions
 
@@ -73,6 +65,6 @@ def overlaps(files: Sequence[SurveyedFile]) -> list[str]:
 def read(file: InputFile, home: Home, db: Database, scratch: Path) -> tuple[str, list[str]]:
     """A query for a file's payslips, and notes on how it was read."""
     from bi_pipeline.payroll.extraction.monthly import read_whole
-    from bi_pipeline.payroll.extraction.surveying import survey_file
+    from bi_pipeline.payroll.extraction.profiling import profile_file
 
-    return read_whole(SurveyedFile(file, survey_file(file, home, scratch), scratch), home, db)
+    return read_whole(ProfiledFile(file, profile_file(file, home, scratch), scratch), home, db)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pyarrow as pa
 
 from bi_pipeline.home import Home
-from bi_pipeline.intake.inputs import SurveyedFile
+from bi_pipeline.intake.inputs import ProfiledFile
 from bi_pipeline.intake.ledger import Ledger, rejection_message
 from bi_pipeline.payroll.extraction import accounts
 from bi_pipeline.payroll.extraction.assembly import Loaded, assemble_items, assemble_payslips
@@ -14,34 +14,36 @@ from bi_pipeline.payroll.extraction.payrolls import load, payrolls_of
 from bi_pipeline.payroll.extraction.wording import headline
 from bi_pipeline.payroll.rubrics import RubricTable
 from bi_pipeline.payroll.sources.part import Stage
-from bi_pipeline.step import Outcome, RejectedRowsError, Task
+from bi_pipeline.step import RejectedRowsError, StepContext, StepOutput
 from bi_pipeline.warehouse.database import Database
 from bi_pipeline.warehouse.tables.inputs import REJECTED_ROWS
 from bi_pipeline.warehouse.tables.payslips import PAYROLL_FILES, PAYSLIP_ITEMS, PAYSLIPS
 
 
-def extract_month(home: Home, rubrics: RubricTable, task: Task) -> Outcome:
-    db, month = task.db, str(task.month)
-    loaded = list(_load_all(task.inputs, month, home, Stage(db, "payroll", task.scratch, task.progress)))
+def extract_month(home: Home, rubrics: RubricTable, context: StepContext) -> StepOutput:
+    db, month = context.db, str(context.month)
+    loaded = list(
+        _load_all(context.inputs, month, home, Stage(db, "payroll", context.scratch, context.progress))
+    )
     notes = assemble_payslips(db, loaded, month)
     loaded = _forgive_replaced(db, loaded, month)
     rejected = _rejected(home, loaded, month)
     ledgers = [accounts.ledger_of(db, part, each, month) for part, each in enumerate(loaded)]
     items = assemble_items(db, loaded, rubrics)
     totals, unknown = accounts.totals_of(db), accounts.unknown_rubrics(db)
-    notes += _reading_notes(task.inputs, loaded)
+    notes += _reading_notes(context.inputs, loaded)
     if unknown:
         notes.append(accounts.unknown_note(unknown))
     if rejected:
         notes.append(f"Rejected rows left out, as intake.max_rejected_rows allows: {len(rejected):,}.")
-    return Outcome(
+    return StepOutput(
         tables={
             PAYSLIPS: "FROM assembled",
             PAYSLIP_ITEMS: items,
             PAYROLL_FILES: _files(db, loaded, ledgers),
             REJECTED_ROWS: pa.table([*zip(*rejected, strict=True)] or [()] * 3, ["file", "line", "reason"]),
         },
-        figures={
+        metadata={
             "headline": headline(totals.payslips, totals.gross),
             "payslips": totals.payslips,
             "gross": float(totals.gross),
@@ -57,28 +59,28 @@ def extract_month(home: Home, rubrics: RubricTable, task: Task) -> Outcome:
     )
 
 
-def read_whole(surveyed: SurveyedFile, home: Home, db: Database) -> tuple[str, list[str]]:
+def read_whole(profiled: ProfiledFile, home: Home, db: Database) -> tuple[str, list[str]]:
     """A query for the payslips of every month of a file, and notes on how it was read."""
-    loaded = list(_load_all([surveyed], None, home, Stage(db, "payroll", surveyed.kept)))
+    loaded = list(_load_all([profiled], None, home, Stage(db, "payroll", profiled.cache_dir)))
     left_out = [
         f"{name}, line {line} is left out: {why}." for name, line, why in _rejected(home, loaded, None)
     ]
-    notes = [*_reading_notes([surveyed], loaded), *assemble_payslips(db, loaded, None), *left_out]
+    notes = [*_reading_notes([profiled], loaded), *assemble_payslips(db, loaded, None), *left_out]
     return "FROM assembled", notes
 
 
-def _load_all(files: Sequence[SurveyedFile], month: str | None, home: Home, stage: Stage) -> Iterator[Loaded]:
+def _load_all(files: Sequence[ProfiledFile], month: str | None, home: Home, stage: Stage) -> Iterator[Loaded]:
     """Each payroll that covers the month, in order of arrival and in a schema of its own."""
-    for place, surveyed in enumerate(files):
-        for payroll in payrolls_of(surveyed):
+    for place, profiled in enumerate(files):
+        for payroll in payrolls_of(profiled):
             if month is None or month in payroll.months:
                 own = replace(stage, schema=f"{stage.schema}_{place}_{payroll.number}")
-                yield Loaded(surveyed.file, payroll, load(surveyed, payroll, home, own), own.schema)
+                yield Loaded(profiled.file, payroll, load(profiled, payroll, home, own), own.schema)
 
 
-def _reading_notes(files: Sequence[SurveyedFile], loaded: Sequence[Loaded]) -> list[str]:
-    of_surveys = [note for surveyed in files for note in surveyed.survey.notes]
-    return list(dict.fromkeys([*of_surveys, *(note for each in loaded for note in each.reading.notes)]))
+def _reading_notes(files: Sequence[ProfiledFile], loaded: Sequence[Loaded]) -> list[str]:
+    of_profiles = [note for profiled in files for note in profiled.profile.notes]
+    return list(dict.fromkeys([*of_profiles, *(note for each in loaded for note in each.reading.notes)]))
 
 
 def _forgive_replaced(db: Database, loaded: Sequence[Loaded], month: str) -> list[Loaded]:

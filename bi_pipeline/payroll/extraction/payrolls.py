@@ -1,4 +1,4 @@
-"""A recognised payroll in DuckDB, and as the Parquet files in which a survey keeps it."""
+"""A recognised payroll in DuckDB, and as the Parquet files in which a profile keeps it."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,7 +8,7 @@ from pydantic import TypeAdapter
 from bi_pipeline.errors import InputError
 from bi_pipeline.files import digest
 from bi_pipeline.home import Home
-from bi_pipeline.intake.inputs import InputFile, SurveyedFile
+from bi_pipeline.intake.inputs import InputFile, ProfiledFile
 from bi_pipeline.intake.rows import Skip
 from bi_pipeline.payroll.sources import recognise
 from bi_pipeline.payroll.sources.part import Part, Reading, Rejection, Stage
@@ -23,7 +23,7 @@ _TOO_MANY_FOR_CHANCE = 10
 
 @dataclass(frozen=True)
 class Payroll:
-    """One payroll of a file, as its survey found it."""
+    """One payroll of a file, as its profile found it."""
 
     number: int
     member: str
@@ -101,8 +101,8 @@ def save_record(folder: Path, payrolls: list[Payroll]) -> None:
     (folder / _RECORD).write_bytes(_PAYROLLS.dump_json(payrolls))
 
 
-def payrolls_of(surveyed: SurveyedFile) -> list[Payroll]:
-    return _PAYROLLS.validate_json((surveyed.kept / _RECORD).read_bytes())
+def payrolls_of(profiled: ProfiledFile) -> list[Payroll]:
+    return _PAYROLLS.validate_json((profiled.cache_dir / _RECORD).read_bytes())
 
 
 def open_kept(db: Database, schema: str, folder: Path, payroll: Payroll) -> None:
@@ -111,18 +111,18 @@ def open_kept(db: Database, schema: str, folder: Path, payroll: Payroll) -> None
         db.execute(f"CREATE VIEW {schema}.{table} AS {scan([_path(folder, payroll.number, table)])}")
 
 
-def load(surveyed: SurveyedFile, payroll: Payroll, home: Home, stage: Stage) -> Reading:
-    """Put a surveyed payroll on a stage, reading it now if the survey did not."""
+def load(profiled: ProfiledFile, payroll: Payroll, home: Home, stage: Stage) -> Reading:
+    """Put a profiled payroll on a stage, reading it now if the profile did not."""
     if payroll.reading:
-        open_kept(stage.db, stage.schema, surveyed.kept, payroll)
+        open_kept(stage.db, stage.schema, profiled.cache_dir, payroll)
         return payroll.reading
-    parts, _ = recognise(surveyed.file, home, stage.scratch)
-    reading = read_part(parts[payroll.number], surveyed.file, home, stage)
+    parts, _ = recognise(profiled.file, home, stage.scratch)
+    reading = read_part(parts[payroll.number], profiled.file, home, stage)
     query = f"SELECT month, min(line) FROM {stage.schema}.payslips GROUP BY month ORDER BY 2"
     for month, line in stage.db.execute(query).fetchall():
         if month not in payroll.months:
             raise InputError(
-                f"{payroll.place(surveyed.file)}, line {line}: {month} starts here. "
+                f"{payroll.place(profiled.file)}, line {line}: {month} starts here. "
                 "A file this large must hold one month: split it at that line."
             )
     return reading

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from bi_pipeline.intake.inputs import SurveyedFile
+from bi_pipeline.intake.inputs import ProfiledFile
 from bi_pipeline.payroll.extraction.payrolls import open_kept, payrolls_of
 from bi_pipeline.payroll.extraction.wording import counted, span
 from bi_pipeline.warehouse.database import Database, connect
@@ -83,9 +83,9 @@ def revision_notes(db: Database, payslips: str, places: Sequence[str], from_part
     return notes
 
 
-def preview_revisions(files: Sequence[SurveyedFile]) -> list[str]:
-    """Notes on what the last file will replace, from what the surveys kept."""
-    months = {str(month) for surveyed in files[-1:] for month in surveyed.survey.months}
+def preview_revisions(files: Sequence[ProfiledFile]) -> list[str]:
+    """Notes on what the last file will replace, from what the profiles kept."""
+    months = {str(month) for profiled in files[-1:] for month in profiled.profile.months}
     met = [(each, payroll) for each in files for payroll in payrolls_of(each) if months & set(payroll.months)]
     if len(met) < 2:
         return []
@@ -93,9 +93,9 @@ def preview_revisions(files: Sequence[SurveyedFile]) -> list[str]:
         return ["Other files cover the same month. Where they pay the same people, the later one will count."]
     schemas = [f"payroll_{part}" for part in range(len(met))]
     with TemporaryDirectory() as spill, connect(Path(spill)) as db:
-        for schema, (surveyed, payroll) in zip(schemas, met, strict=True):
-            open_kept(db, schema, surveyed.kept, payroll)
+        for schema, (profiled, payroll) in zip(schemas, met, strict=True):
+            open_kept(db, schema, profiled.cache_dir, payroll)
         find_replaced(db, offered(schemas), len(met))
-        places = [payroll.place(surveyed.file) for surveyed, payroll in met]
-        first_of_last = [surveyed for surveyed, _ in met].index(files[-1])
+        places = [payroll.place(profiled.file) for profiled, payroll in met]
+        first_of_last = [profiled for profiled, _ in met].index(files[-1])
         return revision_notes(db, offered(schemas), places, first_of_last)

@@ -1,4 +1,4 @@
-"""Phrases that surveys and runs share."""
+"""Phrases that profiles and runs share."""
 
 from collections.abc import Sequence
 from decimal import Decimal

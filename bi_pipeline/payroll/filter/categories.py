@@ -57,7 +57,7 @@ def one_thread() -> AbstractContextManager[object]:
     return limit
 
 
-def side_by_side(work: Callable[[Item], Result], items: Iterable[Item], workers: int) -> list[Result]:
+def parallel_map(work: Callable[[Item], Result], items: Iterable[Item], workers: int) -> list[Result]:
     """`work` on each item, in order, a thread each."""
     with one_thread(), ThreadPoolExecutor(workers) as pool:
         return list(pool.map(work, items))

@@ -8,7 +8,7 @@ from bi_pipeline.payroll.filter.categories import evenly, points_by_category
 from bi_pipeline.payroll.filter.density import Density, Floats, scaled
 from bi_pipeline.payroll.filter.mixtures import reused_months, stored_densities
 from bi_pipeline.settings.mixture import MixtureSettings
-from bi_pipeline.step import Check, Outcome, Task
+from bi_pipeline.step import Check, StepContext, StepOutput
 from bi_pipeline.warehouse.tables.filter import MIXTURE_DRIFT
 
 CHECK = "pay_has_not_drifted"
@@ -24,13 +24,13 @@ def compared_months(settings: MixtureSettings, month: Month) -> list[Month]:
     return reused_months(settings, month) or [month - 1]
 
 
-def measure_drift(task: Task, settings: MixtureSettings) -> Outcome:
+def measure_drift(context: StepContext, settings: MixtureSettings) -> StepOutput:
     import pandas as pd
 
-    [earlier] = compared_months(settings, task.month)
-    before = points_by_category(task.db, "FROM earlier_payslips")
-    now = points_by_category(task.db, "FROM payslips") if before else {}
-    densities = stored_densities(task.db, task.month)
+    [earlier] = compared_months(settings, context.month)
+    before = points_by_category(context.db, "FROM earlier_payslips")
+    now = points_by_category(context.db, "FROM payslips") if before else {}
+    densities = stored_densities(context.db, context.month)
     rows = []
     for category, own in now.items():
         if category in before and min(len(own), len(before[category])) >= FEWEST:
@@ -47,9 +47,9 @@ def measure_drift(task: Task, settings: MixtureSettings) -> Outcome:
         )
     if drifted:
         detail += " A pay rise, a 13th salary or a misread file does that: see the table mixture_drift."
-    return Outcome(
+    return StepOutput(
         {MIXTURE_DRIFT: table},
-        figures={"categories compared": len(rows), "categories drifted": drifted},
+        metadata={"categories compared": len(rows), "categories drifted": drifted},
         checks=[Check(CHECK, not drifted, detail)],
     )
 

@@ -9,7 +9,7 @@ from dataclasses import replace
 from bi_pipeline.payroll.audit.engine import Audit
 from bi_pipeline.payroll.filter.measures import scaled_columns
 from bi_pipeline.payroll.filter.signals import MEASURED
-from bi_pipeline.step import Outcome, Task
+from bi_pipeline.step import StepContext, StepOutput
 from bi_pipeline.warehouse.schema import MONTH, PAYSLIP_ID, Column, Table
 
 # Bounds that keep the cost of learning the same for a payroll of any size.
@@ -58,29 +58,29 @@ def lot(purpose: str) -> str:
     return f"md5_number_lower('{purpose} ' || month || payslip_id)"
 
 
-def audit_pilot(task: Task, audit: Audit, share: float) -> Outcome:
-    [(payslips,)] = task.db.sql("SELECT count(*) FROM payslip_signals").fetchall()
+def audit_pilot(context: StepContext, audit: Audit, share: float) -> StepOutput:
+    [(payslips,)] = context.db.sql("SELECT count(*) FROM payslip_signals").fetchall()
     size = min(math.floor(round(share * payslips, 6)), MOST_PILOTS)
     if size < FEWEST_PILOTS:
-        return Outcome({FILTER_PILOT: FILTER_PILOT.empty_query()}, figures={"payslips": 0})
-    return _audited(task, audit, FILTER_PILOT, _first(size, lot("pilot")))
+        return StepOutput({FILTER_PILOT: FILTER_PILOT.empty_query()}, metadata={"payslips": 0})
+    return _audited(context, audit, FILTER_PILOT, _first(size, lot("pilot")))
 
 
-def audit_examples(task: Task, audit: Audit) -> Outcome:
+def audit_examples(context: StepContext, audit: Audit) -> StepOutput:
     """The most surprising payslips hold the rare findings, and a random draw of the rest the common ones."""
     surprising = _first(MOST_EXAMPLES // 2, "surprise DESC")
     order = f"payslip_id NOT IN ({surprising}), {lot('example')}"
-    return _audited(task, audit, FILTER_EXAMPLES, _first(MOST_EXAMPLES, order))
+    return _audited(context, audit, FILTER_EXAMPLES, _first(MOST_EXAMPLES, order))
 
 
 def _first(count: int, order: str) -> str:
     return f"SELECT payslip_id FROM payslip_signals ORDER BY {order}, payslip_id LIMIT {count}"
 
 
-def _audited(task: Task, audit: Audit, table: Table, sample: str) -> Outcome:
-    db = task.db
+def _audited(context: StepContext, audit: Audit, table: Table, sample: str) -> StepOutput:
+    db = context.db
     db.execute(f"CREATE TEMP TABLE sampled AS {sample}")
-    audit.run(task, "SELECT payslip_id FROM sampled")
+    audit.run(context, "SELECT payslip_id FROM sampled")
     [(payslips, flagged)] = db.sql(
         "SELECT count(*), (SELECT count(DISTINCT payslip_id) FROM trail_hits) FROM sampled"
     ).fetchall()
@@ -90,4 +90,4 @@ def _audited(task: Task, audit: Audit, table: Table, sample: str) -> Outcome:
         LEFT JOIN (SELECT payslip_id, list(trail ORDER BY trail) AS trails FROM trail_hits GROUP BY ALL)
         USING (payslip_id) ORDER BY payslip_id
     """
-    return Outcome({table: rows}, figures={"payslips": payslips, "payslips with a finding": flagged})
+    return StepOutput({table: rows}, metadata={"payslips": payslips, "payslips with a finding": flagged})

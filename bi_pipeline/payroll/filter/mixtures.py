@@ -7,11 +7,11 @@ import numpy as np
 
 from bi_pipeline.errors import UserError
 from bi_pipeline.month import Month
-from bi_pipeline.payroll.filter.categories import points_by_category, side_by_side
+from bi_pipeline.payroll.filter.categories import parallel_map, points_by_category
 from bi_pipeline.payroll.filter.density import Density, Floats, Scale, affordable_components, fit_density
 from bi_pipeline.payroll.mixture import Mixture
 from bi_pipeline.settings.mixture import MixtureSettings
-from bi_pipeline.step import Outcome, Task
+from bi_pipeline.step import StepContext, StepOutput
 from bi_pipeline.warehouse.database import Database
 from bi_pipeline.warehouse.tables.filter import PAYROLL_MIXTURES
 
@@ -29,35 +29,35 @@ def reused_months(settings: MixtureSettings, month: Month) -> list[Month]:
     return [named] if named < month else []
 
 
-def fit_mixtures(task: Task, settings: MixtureSettings, scale: Scale) -> Outcome:
+def fit_mixtures(context: StepContext, settings: MixtureSettings, scale: Scale) -> StepOutput:
     """Fit each category, but for those that the reused month has a mixture for."""
     reused, notes = PAYROLL_MIXTURES.empty_query(), []
-    for month in reused_months(settings, task.month):
-        _require_mixtures(task.db, month)
+    for month in reused_months(settings, context.month):
+        _require_mixtures(context.db, month)
         reused = f"FROM earlier_{REUSABLE_MIXTURES.name} WHERE category IN (SELECT category FROM payslips)"
-    fitted = _fit(task, f"FROM payslips ANTI JOIN ({reused}) USING (category)", settings, scale)
-    task.db.execute(f"""
+    fitted = _fit(context, f"FROM payslips ANTI JOIN ({reused}) USING (category)", settings, scale)
+    context.db.execute(f"""
         CREATE TEMP TABLE mixtures AS SELECT * EXCLUDE (month) FROM (({reused}) UNION ALL BY NAME ({fitted}))
     """)
-    [(categories, own, simpler)] = task.db.execute(
+    [(categories, own, simpler)] = context.db.execute(
         """
         SELECT count(*), count(*) FILTER (fitted_month = ?), count(fallback) FROM mixtures WHERE component = 1
         """,
-        [str(task.month)],
+        [str(context.month)],
     ).fetchall()
-    if own and reused_months(settings, task.month):
+    if own and reused_months(settings, context.month):
         notes.append(f"Categories that {settings.reuse_month} lacks got a mixture of their own: {own}.")
-    return Outcome(
+    return StepOutput(
         {PAYROLL_MIXTURES: "FROM mixtures ORDER BY category, component"},
-        figures={"categories": categories, "categories fitted": own, "categories with a fallback": simpler},
+        metadata={"categories": categories, "categories fitted": own, "categories with a fallback": simpler},
         notes=notes,
     )
 
 
-def fit_reusable(task: Task, settings: MixtureSettings, scale: Scale) -> Outcome:
+def fit_reusable(context: StepContext, settings: MixtureSettings, scale: Scale) -> StepOutput:
     """The named month's mixtures, in a step of their own, since no step may read its own earlier results."""
-    named = str(task.month) == settings.reuse_month
-    return Outcome({REUSABLE_MIXTURES: _fit(task, f"FROM payslips WHERE {named}", settings, scale)})
+    named = str(context.month) == settings.reuse_month
+    return StepOutput({REUSABLE_MIXTURES: _fit(context, f"FROM payslips WHERE {named}", settings, scale)})
 
 
 def stored_densities(db: Database, month: Month) -> dict[str, Density]:
@@ -87,11 +87,11 @@ def _require_mixtures(db: Database, month: Month) -> None:
         )
 
 
-def _fit(task: Task, payslips: str, settings: MixtureSettings, scale: Scale) -> str:
+def _fit(context: StepContext, payslips: str, settings: MixtureSettings, scale: Scale) -> str:
     """Fit each category of the query `payslips`, and give a query for the components."""
     import pyarrow as pa
 
-    points = points_by_category(task.db, payslips)
+    points = points_by_category(context.db, payslips)
     if not points:
         return PAYROLL_MIXTURES.empty_query()
 
@@ -100,14 +100,14 @@ def _fit(task: Task, payslips: str, settings: MixtureSettings, scale: Scale) -> 
         facts = {
             "category": category,
             "payslips": len(points[category]),
-            "fitted_month": str(task.month),
+            "fitted_month": str(context.month),
             "fallback": _fallback(points[category], density, settings.components),
         }
         return [facts | component for component in _components(density)]
 
-    task.progress(f"Fitting the mixtures of {len(points):,} categories")
-    rows = [row for rows in side_by_side(fit, points, task.workers) for row in rows]
-    task.db.register("fitted", pa.Table.from_pylist(rows))
+    context.progress(f"Fitting the mixtures of {len(points):,} categories")
+    rows = [row for rows in parallel_map(fit, points, context.workers) for row in rows]
+    context.db.register("fitted", pa.Table.from_pylist(rows))
     return "SELECT * REPLACE (fallback::VARCHAR AS fallback) FROM fitted"
 
 

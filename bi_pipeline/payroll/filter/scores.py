@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from bi_pipeline.payroll.filter.categories import side_by_side
+from bi_pipeline.payroll.filter.categories import parallel_map
 from bi_pipeline.payroll.filter.density import Floats
 from bi_pipeline.payroll.filter.examples import FEATURE_COLUMNS, FEATURES, lot
 from bi_pipeline.payroll.filter.forest import Features, Forest, grow_forest
 from bi_pipeline.payroll.filter.ranking import Flags, ascending, learned_ranks, rank_within, risk
 from bi_pipeline.payroll.filter.rarity import Labels
 from bi_pipeline.payroll.filter.signals import MEASURED
-from bi_pipeline.step import Outcome, Task
+from bi_pipeline.step import StepContext, StepOutput
 from bi_pipeline.warehouse.database import Database
 from bi_pipeline.warehouse.tables.filter import PAYSLIP_SCORES
 
@@ -44,39 +44,42 @@ _TRAINING = f"""
 """
 
 
-def score_published(task: Task, share: float) -> Outcome:
+def score_published(context: StepContext, share: float) -> StepOutput:
     """The most probable payslips of each category are set aside."""
-    payslips = task.db.sql(f"""
+    payslips = context.db.sql(f"""
         SELECT payslip_id, category, log_density FROM {MEASURED} ORDER BY {lot("tie")}, payslip_id
     """).to_arrow_table()
     rank = rank_within(_categories(payslips), ascending(-payslips["log_density"].to_numpy()))
     return _outcome(payslips, rank, rank, np.zeros(len(rank), np.bool_), share)
 
 
-def score_learned(task: Task, share: float) -> Outcome:
+def score_learned(context: StepContext, share: float) -> StepOutput:
     """The payslips least like earlier findings, and least surprising, are set aside."""
-    training = task.db.sql(_TRAINING).to_arrow_table()
+    training = context.db.sql(_TRAINING).to_arrow_table()
     stakes = training["stake"].to_numpy()
-    _measure_lift(task, grow_forest(_matrix(training), stakes))
-    payslips = task.db.sql("""
+    _measure_lift(context, grow_forest(_matrix(training), stakes))
+    payslips = context.db.sql("""
         SELECT payslip_id, category, log_density, surprise, lift,
             payslip_id IN (SELECT payslip_id FROM filter_pilot) AS pilot
         FROM lifts ORDER BY lot, payslip_id
     """).to_arrow_table()
     pilot = payslips["pilot"].to_numpy()
     risks = risk(payslips["lift"].to_numpy(), payslips["surprise"].to_numpy())
-    learned = {"earlier months": _earlier_months(task.db), "findings learned from": int((stakes > 0).sum())}
+    learned = {
+        "earlier months": _earlier_months(context.db),
+        "findings learned from": int((stakes > 0).sum()),
+    }
     return _outcome(
         payslips, *learned_ranks(risks, _categories(payslips), pilot, share), pilot, share, learned
     )
 
 
-def _measure_lift(task: Task, forest: Forest) -> None:
+def _measure_lift(context: StepContext, forest: Forest) -> None:
     """Make the view `lifts`. The features pass through a few batches at a time, since they are wide."""
     import pyarrow as pa
 
     carried = ["payslip_id", "category", "log_density", "lot", "surprise"]
-    reader = task.db.sql(f"""
+    reader = context.db.sql(f"""
         SELECT payslip_id, category, log_density, {lot("tie")} AS lot, {FEATURE_COLUMNS} FROM {MEASURED}
     """).to_arrow_reader(BATCH)
 
@@ -84,9 +87,9 @@ def _measure_lift(task: Task, forest: Forest) -> None:
         return batch.select(carried).append_column("lift", pa.array(forest.lift(_matrix(batch))))
 
     done = [lifted(pa.RecordBatch.from_pylist([], reader.schema))]
-    while batches := list(islice(reader, 4 * task.workers)):
-        done += side_by_side(lifted, batches, task.workers)
-    task.db.register("lifts", pa.Table.from_batches(done))
+    while batches := list(islice(reader, 4 * context.workers)):
+        done += parallel_map(lifted, batches, context.workers)
+    context.db.register("lifts", pa.Table.from_batches(done))
 
 
 def _matrix(rows: "pa.Table | pa.RecordBatch") -> Features:
@@ -108,11 +111,11 @@ def _outcome(
     pilot: Flags,
     share: float,
     learned: dict[str, int] | None = None,
-) -> Outcome:
+) -> StepOutput:
     import pyarrow as pa
 
     set_aside = filter_rank <= share
     copied = {name: payslips[name] for name in ("payslip_id", "log_density")}
     ranked = {"risk_rank": risk_rank, "filter_rank": filter_rank, "set_aside": set_aside, "pilot": pilot}
     counts = {"set aside": int(set_aside.sum()), "kept": int((~set_aside).sum()), "pilot": int(pilot.sum())}
-    return Outcome({PAYSLIP_SCORES: pa.table(copied | ranked)}, figures=counts | (learned or {}))
+    return StepOutput({PAYSLIP_SCORES: pa.table(copied | ranked)}, metadata=counts | (learned or {}))

@@ -10,12 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bi_pipeline.payroll.audit.facts import SUMS
-from bi_pipeline.payroll.filter.categories import one_thread, rows_by_label, side_by_side
+from bi_pipeline.payroll.filter.categories import one_thread, parallel_map, rows_by_label
 from bi_pipeline.payroll.filter.density import Floats
 from bi_pipeline.payroll.filter.measures import MEASURES, PAY, Measure, scaled_columns
 from bi_pipeline.payroll.filter.mixtures import stored_densities
 from bi_pipeline.payroll.filter.rarity import Histogram, Labels, Surprise, Values, rarest_pairs
-from bi_pipeline.step import Outcome, Task
+from bi_pipeline.step import StepContext, StepOutput
 from bi_pipeline.warehouse.schema import MONEY, MONTH, PAYSLIP_ID, Column, Table
 
 if TYPE_CHECKING:
@@ -92,18 +92,18 @@ _IN_CONTEXT = f"""
 _CONTEXT = ("payslip_id", "earlier_pay", "earlier_gross", "person_pay", *_GROUPS)
 
 
-def measure_signals(task: Task) -> Outcome:
+def measure_signals(context: StepContext) -> StepOutput:
     classes = " | ".join(f"(({name} <> 0)::BIGINT << {bit})" for bit, name in enumerate(SUMS))
-    payslips = task.db.sql(f"""
+    payslips = context.db.sql(f"""
         SELECT {", ".join(_CONTEXT)}, category, gross::DOUBLE AS x, deductions::DOUBLE AS y,
             {classes} AS classes, {", ".join(f"{sql} AS m_{name}" for name, sql in scaled_columns().items())}
         FROM ({_IN_CONTEXT})
     """).to_arrow_table()
     if not len(payslips):
-        return Outcome({PAYSLIP_SIGNALS: PAYSLIP_SIGNALS.empty_query()})
+        return StepOutput({PAYSLIP_SIGNALS: PAYSLIP_SIGNALS.empty_query()})
 
     groups = {group: _numbered(payslips[group]) for group in _GROUPS}
-    log_density, thinness = _under_mixtures(task, payslips)
+    log_density, thinness = _under_mixtures(context, payslips)
     few_peers = np.log(np.maximum(ENOUGH_PEERS / np.bincount(groups["peers"]), 1), dtype=np.float32)
     topics = [signal.topic for signal in SIGNALS]
     surprise = Surprise(len(payslips))
@@ -130,7 +130,7 @@ def measure_signals(task: Task) -> Outcome:
         "second_strength": surprise.strengths[1],
     }.items():
         rows = rows.append_column(name, [values])
-    return Outcome({PAYSLIP_SIGNALS: rows})
+    return StepOutput({PAYSLIP_SIGNALS: rows})
 
 
 def _numbered(column: "pa.ChunkedArray") -> Labels:
@@ -139,8 +139,8 @@ def _numbered(column: "pa.ChunkedArray") -> Labels:
     return np.take(np.argsort(np.argsort(encoded.dictionary.to_numpy())), np.asarray(encoded.indices))
 
 
-def _under_mixtures(task: Task, payslips: "pa.Table") -> tuple[Floats, Values]:
-    densities = stored_densities(task.db, task.month)
+def _under_mixtures(context: StepContext, payslips: "pa.Table") -> tuple[Floats, Values]:
+    densities = stored_densities(context.db, context.month)
     points = np.column_stack([payslips["x"], payslips["y"]])
     rows = rows_by_label(payslips["category"])
     log_density, thinness = np.empty(len(points)), np.empty(len(points), np.float32)
@@ -150,7 +150,7 @@ def _under_mixtures(task: Task, payslips: "pa.Table") -> tuple[Floats, Values]:
         log_density[own] = density.log_density(points[own])
         thinness[own] = np.clip(-density.log_crowd(points[own], BLUR), 0, MOST_THINNESS)
 
-    side_by_side(place, rows, task.workers)
+    parallel_map(place, rows, context.workers)
     return log_density, thinness
 
 

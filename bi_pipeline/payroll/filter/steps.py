@@ -13,20 +13,11 @@ from bi_pipeline.payroll.filter.sweep import sweep_components
 from bi_pipeline.payroll.filter.unusual import list_unusual
 from bi_pipeline.settings.filter import FilterSettings
 from bi_pipeline.settings.mixture import MixtureSettings
-from bi_pipeline.step import Outcome, Step, Task, last_months
+from bi_pipeline.step import Step, StepContext, StepOutput, last_months
 from bi_pipeline.warehouse.schema import Table
 from bi_pipeline.warehouse.tables import filter as tables
 
 _MEASURED = ("payslip_facts", "payslip_signals")
-
-
-def _files(*modules: str) -> tuple[str, ...]:
-    return tuple(f"payroll/filter/{module}.py" for module in modules)
-
-
-_MIXTURE_CODE = ("payroll/mixture", *_files("categories", "density", "mixtures"))
-_SIGNAL_CODE = (*_MIXTURE_CODE, *_files("measures", "rarity", "signals"))
-_EXAMPLE_CODE = (*_SIGNAL_CODE, *_files("examples"))
 
 
 def steps(home: Home) -> list[Step]:
@@ -37,7 +28,6 @@ def steps(home: Home) -> list[Step]:
         _step(
             PAYSLIP_SIGNALS,
             measure_signals,
-            code=_SIGNAL_CODE,
             needs=("payslip_facts", "payroll_mixtures"),
             earlier={"payslip_facts": last_months(1)},
         ),
@@ -45,7 +35,6 @@ def steps(home: Home) -> list[Step]:
         _step(
             tables.PAYSLIP_SCORES,
             partial(scores.score_learned if learned else scores.score_published, share=chosen.share),
-            code=(*_EXAMPLE_CODE, *_files("forest", "ranking", "scores")),
             settings={"method": chosen.method, "share": chosen.share},
             needs=(*_MEASURED, "payroll_mixtures", *(["filter_pilot"] if learned else [])),
             earlier={"filter_examples": last_months(scores.EARLIER_MONTHS)} if learned else {},
@@ -54,7 +43,6 @@ def steps(home: Home) -> list[Step]:
         _step(
             tables.UNUSUAL_PAYSLIPS,
             partial(list_unusual, language=language),
-            code=(*_SIGNAL_CODE, *_files("unusual", "wording"), "language.py"),
             settings={"language": language},
             needs=(*_MEASURED, "findings"),
             kinds=("duckdb",),
@@ -62,12 +50,12 @@ def steps(home: Home) -> list[Step]:
     ]
 
 
-def _step(table: Table, run: Callable[[Task], Outcome], **declared: Any) -> Step:
+def _step(table: Table, run: Callable[[StepContext], StepOutput], **declared: Any) -> Step:
     return Step(table.name, "filter", table.description, (table,), run, **{"kinds": ("numpy",), **declared})
 
 
 def _mixture_steps(settings: MixtureSettings, scale: Scale) -> list[Step]:
-    fitting = {"code": _MIXTURE_CODE, "settings": {"scale": scale, **settings.model_dump()}}
+    fitting = {"settings": {"scale": scale, **settings.model_dump()}}
     reusable = _step(
         mixtures.REUSABLE_MIXTURES,
         partial(mixtures.fit_reusable, settings=settings, scale=scale),
@@ -88,14 +76,12 @@ def _mixture_steps(settings: MixtureSettings, scale: Scale) -> list[Step]:
         _step(
             tables.COMPONENT_SWEEP,
             partial(sweep_components, scale=scale),
-            code=(*_MIXTURE_CODE, *_files("sweep")),
             settings={"scale": scale},
             needs=("payslips",),
         ),
         _step(
             tables.MIXTURE_DRIFT,
             partial(drift.measure_drift, settings=settings),
-            code=(*_MIXTURE_CODE, *_files("drift")),
             settings={"reuse_month": settings.reuse_month},
             needs=("payslips", "payroll_mixtures"),
             earlier={"payslips": partial(drift.compared_months, settings)},
@@ -106,7 +92,6 @@ def _mixture_steps(settings: MixtureSettings, scale: Scale) -> list[Step]:
 
 def _example_steps(audit: Audit, chosen: FilterSettings) -> list[Step]:
     auditing = {
-        "code": (*audit.code, *_EXAMPLE_CODE),
         "monthly_settings": audit.monthly_settings,
         "needs": (*audit.needs, "payslip_signals"),
         "earlier": audit.earlier,

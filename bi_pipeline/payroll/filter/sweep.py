@@ -2,9 +2,9 @@
 
 import math
 
-from bi_pipeline.payroll.filter.categories import evenly, points_by_category, side_by_side
+from bi_pipeline.payroll.filter.categories import evenly, parallel_map, points_by_category
 from bi_pipeline.payroll.filter.density import Floats, Scale, affordable_components, fit_density
-from bi_pipeline.step import Outcome, Task
+from bi_pipeline.step import StepContext, StepOutput
 from bi_pipeline.warehouse.tables.filter import COMPONENT_SWEEP
 
 SIZES = (1, 2, 4, 8, 16, 24, 32)
@@ -14,14 +14,14 @@ PAYSLIPS = 2_000
 RESTARTS = 2
 
 
-def sweep_components(task: Task, scale: Scale) -> Outcome:
+def sweep_components(context: StepContext, scale: Scale) -> StepOutput:
     import pandas as pd
 
     largest = f"SELECT category FROM payslips GROUP BY 1 ORDER BY count(*) DESC, 1 LIMIT {CATEGORIES}"
-    points = points_by_category(task.db, f"FROM payslips WHERE category IN ({largest})")
-    sweeps = side_by_side(lambda own: sweep(evenly(own, PAYSLIPS), scale), points.values(), task.workers)
+    points = points_by_category(context.db, f"FROM payslips WHERE category IN ({largest})")
+    sweeps = parallel_map(lambda own: sweep(evenly(own, PAYSLIPS), scale), points.values(), context.workers)
     rows = [(category, *row) for category, own in zip(points, sweeps, strict=True) for row in own]
-    return Outcome({COMPONENT_SWEEP: pd.DataFrame(rows, columns=COMPONENT_SWEEP.column_names[1:])})
+    return StepOutput({COMPONENT_SWEEP: pd.DataFrame(rows, columns=COMPONENT_SWEEP.column_names[1:])})
 
 
 def sweep(points: Floats, scale: Scale) -> list[tuple[int, int, float, float]]:

@@ -7,7 +7,7 @@ from bi_pipeline.payroll.audit.facts import SUMS
 from bi_pipeline.payroll.filter.measures import Measure
 from bi_pipeline.payroll.filter.signals import FEW_PEERS, MEASURED, MIXTURE, SIGNALS, Signal
 from bi_pipeline.payroll.filter.wording import comparison, name_of, sentence
-from bi_pipeline.step import Outcome, Task
+from bi_pipeline.step import StepContext, StepOutput
 from bi_pipeline.warehouse.database import Database
 from bi_pipeline.warehouse.tables.filter import UNUSUAL_PAYSLIPS
 
@@ -16,10 +16,10 @@ MOST = 100
 WORTH_TELLING = 4.6
 
 
-def list_unusual(task: Task, language: Language) -> Outcome:
+def list_unusual(context: StepContext, language: Language) -> StepOutput:
     import pandas as pd
 
-    db = task.db
+    db = context.db
     db.execute(f"""
         CREATE TEMP TABLE chosen AS
         SELECT payslip_id FROM payslip_signals ANTI JOIN findings USING (payslip_id)
@@ -37,9 +37,9 @@ def list_unusual(task: Task, language: Language) -> Outcome:
             told[payslip][index] = text
     rows = [(p, SIGNALS[indices[0]].name, " ".join(told[p][i] for i in indices)) for p, indices in listed]
     db.register("reasons", pd.DataFrame(rows, columns=["payslip_id", "signal", "reason"], dtype="string"))
-    return Outcome(
+    return StepOutput(
         {UNUSUAL_PAYSLIPS: "FROM listed JOIN reasons USING (payslip_id) ORDER BY place"},
-        figures={"payslips listed": len(rows)},
+        metadata={"payslips listed": len(rows)},
     )
 
 

@@ -14,7 +14,7 @@ from bi_pipeline.reports.rejected import rejected_rows
 from bi_pipeline.reports.rows import Row
 from bi_pipeline.reports.words import Words
 from bi_pipeline.reports.workbook import write_workbook
-from bi_pipeline.step import Outcome, Task
+from bi_pipeline.step import StepContext, StepOutput
 from bi_pipeline.warehouse.database import Database
 
 FINDINGS_ON_THE_PAGE = 5_000
@@ -22,15 +22,15 @@ PAGE_BYTES = 9_000_000
 _IN_THE_INDEX = ("payslips", "gross", "findings", "at_stake", "new", "has_last_month")
 
 
-def write_report(task: Task, _: Words, anonymous: bool) -> Outcome:
-    db, month = task.db, task.month
+def write_report(context: StepContext, _: Words, anonymous: bool) -> StepOutput:
+    db, month = context.db, context.month
     gather(db, anonymous)
     breakdowns = {column: overview.breakdown(db, column) for column in ("title", "agency", "category")}
-    page = task.scratch / "audit.html"
+    page = context.scratch / "audit.html"
     page.write_bytes(_page(db, month, _, anonymous, breakdowns))
     title = f"{_('Payroll audit')}, {_.month(month)}"
-    workbook = write_workbook(task.scratch / "audit.xlsx", db, sheets(_, anonymous), title, month)
-    return Outcome({}, previews=previews(breakdowns["title"], _), files=[page, workbook])
+    workbook = write_workbook(context.scratch / "audit.xlsx", db, sheets(_, anonymous), title, month)
+    return StepOutput({}, previews=previews(breakdowns["title"], _), files=[page, workbook])
 
 
 def _page(db: Database, month: Month, _: Words, anonymous: bool, breakdowns: Row) -> bytes:

@@ -4,7 +4,7 @@ from functools import partial
 
 from bi_pipeline.home import Home
 from bi_pipeline.language import Language
-from bi_pipeline.step import Outcome, Step, Task, last_months
+from bi_pipeline.step import Step, StepContext, StepOutput, last_months
 
 EARLIER_PAY_MONTHS = 5
 
@@ -18,12 +18,6 @@ def steps(home: Home) -> list[Step]:
             description="The month's page and workbook: what was paid, what is at stake and what is new.",
             tables=(),
             run=partial(_report, language, anonymous),
-            code=(
-                "reports",
-                "language.py",
-                "payroll/cases/words.py",
-                "payroll/filter/density.py",
-            ),
             settings=[language, anonymous],
             needs=(
                 "payslips",
@@ -43,8 +37,8 @@ def steps(home: Home) -> list[Step]:
     ]
 
 
-def _report(language: Language, anonymous: bool, task: Task) -> Outcome:
+def _report(language: Language, anonymous: bool, context: StepContext) -> StepOutput:
     from bi_pipeline.reports.audit.report import write_report
     from bi_pipeline.reports.words import Words
 
-    return write_report(task, Words(language), anonymous)
+    return write_report(context, Words(language), anonymous)

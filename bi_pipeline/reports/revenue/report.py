@@ -11,7 +11,7 @@ from bi_pipeline.reports.revenue.sheets import sheets
 from bi_pipeline.reports.rows import Row, row, rows
 from bi_pipeline.reports.words import Words
 from bi_pipeline.reports.workbook import write_workbook
-from bi_pipeline.step import Outcome, Task
+from bi_pipeline.step import StepContext, StepOutput
 from bi_pipeline.warehouse.database import Database
 
 FIRST_SCREEN = 6
@@ -24,13 +24,13 @@ _TOTALS = """
 """
 
 
-def write_report(task: Task, _: Words) -> Outcome:
-    db, month = task.db, task.month
+def write_report(context: StepContext, _: Words) -> StepOutput:
+    db, month = context.db, context.month
     series = all_series(db, month)
     totals = row(db, _TOTALS)
     attention = _attention(db)
     year_end = _year_end(db, month)
-    page = task.scratch / "revenue.html"
+    page = context.scratch / "revenue.html"
     labels = {"flags": flag_labels(_), "outlooks": outlook_labels(_), "metrics": metric_labels(_)}
     text = render(
         "revenue.html",
@@ -49,8 +49,8 @@ def write_report(task: Task, _: Words) -> Outcome:
     )
     page.write_text(text, encoding="utf-8")
     title = f"{_('Revenue report')}, {_.month(month)}"
-    workbook = write_workbook(task.scratch / "revenue.xlsx", db, sheets(_), title, month)
-    return Outcome({}, previews=_previews(db, series, _), files=[page, workbook])
+    workbook = write_workbook(context.scratch / "revenue.xlsx", db, sheets(_), title, month)
+    return StepOutput({}, previews=_previews(db, series, _), files=[page, workbook])
 
 
 def _attention(db: Database) -> list[Row]:

@@ -4,7 +4,7 @@ from functools import partial
 
 from bi_pipeline.home import Home
 from bi_pipeline.language import Language
-from bi_pipeline.step import Outcome, Step, Task
+from bi_pipeline.step import Step, StepContext, StepOutput
 
 
 def steps(home: Home) -> list[Step]:
@@ -15,7 +15,6 @@ def steps(home: Home) -> list[Step]:
             description="The month's page and workbook: what needs attention, and each series' forecast.",
             tables=(),
             run=partial(_report, home.settings.language),
-            code=("reports", "language.py"),
             settings=home.settings.language,
             needs=(
                 "revenue",
@@ -31,8 +30,8 @@ def steps(home: Home) -> list[Step]:
     ]
 
 
-def _report(language: Language, task: Task) -> Outcome:
+def _report(language: Language, context: StepContext) -> StepOutput:
     from bi_pipeline.reports.revenue.report import write_report
     from bi_pipeline.reports.words import Words
 
-    return write_report(task, Words(language))
+    return write_report(context, Words(language))

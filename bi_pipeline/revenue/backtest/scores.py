@@ -11,7 +11,7 @@ from scipy.special import ndtr
 from bi_pipeline.revenue.backtest.cases import Case
 from bi_pipeline.revenue.distribution import LEVEL, joint_of, quantile
 from bi_pipeline.revenue.forecast import Context
-from bi_pipeline.revenue.runner import Answer, Request, answer_all
+from bi_pipeline.revenue.runner import Answer, Request, run_forecasts
 from bi_pipeline.revenue.series import Floats, Frequency
 
 BASELINE = "seasonal_naive"
@@ -103,7 +103,7 @@ class Backtest:
             Request(model, [case.known for case in group], horizon, self.context)
             for (_, _, horizon), group in groups.items()
         ]
-        answers = {each.series: each for batch in answer_all(requests, self.workers) for each in batch}
+        answers = {each.series: each for batch in run_forecasts(requests, self.workers) for each in batch}
         return pd.DataFrame([_row(model, answers[case.known], case.actual) for case in self.cases])
 
 

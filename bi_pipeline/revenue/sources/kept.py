@@ -1,4 +1,4 @@
-"""What a survey keeps of a revenue file, so that running a month never reads the file again."""
+"""What a profile keeps of a revenue file, so that running a month never reads the file again."""
 
 from collections.abc import Sequence
 from decimal import Decimal
@@ -6,7 +6,7 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
-from bi_pipeline.intake.inputs import SurveyedFile
+from bi_pipeline.intake.inputs import ProfiledFile
 from bi_pipeline.warehouse.database import path_literal
 
 VALUES = "values.parquet"
@@ -42,7 +42,7 @@ class Account(BaseModel, frozen=True):
         return cls.model_validate_json((kept / _ACCOUNT).read_bytes())
 
 
-def kept_values(files: Sequence[SurveyedFile]) -> str:
+def kept_values(files: Sequence[ProfiledFile]) -> str:
     """A query for all the files' values, with `arrival` for each file's place among them."""
-    paths = ", ".join(path_literal(file.kept / VALUES) for file in files)
+    paths = ", ".join(path_literal(file.cache_dir / VALUES) for file in files)
     return f"SELECT *, file_index::INTEGER AS arrival FROM read_parquet([{paths}], hive_partitioning = false)"

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from bi_pipeline.intake.inputs import SurveyedFile
+from bi_pipeline.intake.inputs import ProfiledFile
 from bi_pipeline.warehouse.database import Database
 
 
 def overlap_notes(
-    db: Database, values: str, files: Sequence[SurveyedFile], only_last: bool = False
+    db: Database, values: str, files: Sequence[ProfiledFile], only_last: bool = False
 ) -> list[str]:
     """A note for each pair of files of which the later takes the place of the earlier in `values`."""
     rows = db.execute(f"""

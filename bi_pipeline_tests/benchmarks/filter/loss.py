@@ -9,7 +9,7 @@ from bi_pipeline.flow.pipeline import Pipeline
 from bi_pipeline.payroll.audit.engine import Audit
 from bi_pipeline.payroll.filter.examples import FEATURE_COLUMNS, FEATURES
 from bi_pipeline.payroll.filter.signals import MEASURED
-from bi_pipeline.step import Outcome, Step
+from bi_pipeline.step import Step, StepOutput
 from bi_pipeline.warehouse.schema import MONTH, PAYSLIP_ID, Column, Table
 from bi_pipeline_tests.benchmarks._commands import print_table
 
@@ -21,9 +21,9 @@ def all_trails_step(home):
     """Every trail over every payslip in one step: the audit with no filter."""
     audit = Audit.of(home)
 
-    def run(task):
-        audit.run(task, "SELECT payslip_id FROM payslips")
-        return Outcome({HITS: "FROM trail_hits"})
+    def run(context):
+        audit.run(context, "SELECT payslip_id FROM payslips")
+        return StepOutput({HITS: "FROM trail_hits"})
 
     return Step(
         HITS.name,

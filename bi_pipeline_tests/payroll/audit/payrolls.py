@@ -15,7 +15,7 @@ from bi_pipeline.payroll.audit.facts import summarise
 from bi_pipeline.payroll.audit.trail import FIELDS
 from bi_pipeline.payroll.classes import DEDUCTION_CLASSES
 from bi_pipeline.payroll.law import load_law
-from bi_pipeline.step import Task
+from bi_pipeline.step import StepContext
 from bi_pipeline.warehouse.database import connect
 from bi_pipeline.warehouse.tables.payslips import PAYROLL_FILES, PAYSLIP_ITEMS, PAYSLIPS
 
@@ -50,10 +50,10 @@ def audit(trail, *payslips, month=MONTH, language="en", law=None, fields=FIELDS,
     """The hits and the statuses of one trail. A payslip is a dict of columns and of amounts by class."""
     trail = TRAILS[trail] if isinstance(trail, str) else trail
     with _database().cursor() as db, TemporaryDirectory() as scratch:
-        task = Task(Month.parse(month), db, Path(scratch))
-        _load(task, payslips, sorted(fields - {"history"}))
+        context = StepContext(Month.parse(month), db, Path(scratch))
+        _load(context, payslips, sorted(fields - {"history"}))
         engine = Audit((trail,), law or _law(), language)
-        statuses = engine.run(task, f"SELECT payslip_id FROM payslip_facts WHERE {chosen}")
+        statuses = engine.run(context, f"SELECT payslip_id FROM payslip_facts WHERE {chosen}")
         rows = db.sql("SELECT payslip_id::INT, amount_at_stake, reason, facts FROM trail_hits").fetchall()
     return [Hit(*row) for row in sorted(rows)], statuses
 
@@ -77,14 +77,14 @@ def _database():
 _law = cache(load_law)
 
 
-def _load(task, payslips, fields):
-    db, rows, items = task.db, [], []
+def _load(context, payslips, fields):
+    db, rows, items = context.db, [], []
     for place, given in enumerate(payslips):
         own = list(_items(str(place), given))
         gross, deductions = (sum(i["amount"] for i in own if i["kind"] == k) for k in ("income", "deduction"))
         person = {"person_key": given.get("person_id", f"p{place}"), "person_id": f"p{place}"}
         totals = {"gross": gross, "deductions": deductions, "net": gross - deductions}
-        rows.append({"month": str(task.month), "payslip_id": place, **_USUAL, **person, **totals, **given})
+        rows.append({"month": str(context.month), "payslip_id": place, **_USUAL, **person, **totals, **given})
         items += own
     files = [{"file": file, "source": "plain", "fields": fields} for file in {row["file"] for row in rows}]
     _create(db, "every_payslip", PAYSLIPS, rows)
@@ -92,14 +92,14 @@ def _load(task, payslips, fields):
     _create(db, "payroll_files", PAYROLL_FILES, files)
     for place, month in enumerate(sorted({row["month"] for row in rows})):
         db.execute(f"CREATE OR REPLACE TEMP VIEW payslips AS FROM every_payslip WHERE month = '{month}'")
-        for table, query in summarise(task).tables.items():
+        for table, query in summarise(context).tables.items():
             query = f"SELECT *, '{month}' AS month FROM ({query})" if table.internal else query
             start = "INSERT INTO all_{}" if place else "CREATE TEMP TABLE all_{} AS"
             db.execute(f"{start.format(table.name)} {query}")
         db.execute("DROP TABLE scopes")
     for name in ("payslip_facts", "payslip_scopes"):
-        db.execute(f"CREATE TEMP VIEW {name} AS FROM all_{name} WHERE month = '{task.month}'")
-        db.execute(f"CREATE TEMP VIEW earlier_{name} AS FROM all_{name} WHERE month < '{task.month}'")
+        db.execute(f"CREATE TEMP VIEW {name} AS FROM all_{name} WHERE month = '{context.month}'")
+        db.execute(f"CREATE TEMP VIEW earlier_{name} AS FROM all_{name} WHERE month < '{context.month}'")
 
 
 def _items(payslip_id, given):

@@ -34,13 +34,13 @@ def audited(tmp_path_factory):
 
 def test_a_users_trail_is_a_step_that_runs_beside_the_broken_ones(audited):
     home, results = audited
-    assert results["trail_diarias_altas"].figures["status"] == "ran"
+    assert results["trail_diarias_altas"].metadata["status"] == "ran"
     assert query(home, "SELECT trail, amount_at_stake::INT FROM findings ORDER BY ALL") == [
         ("above_ceiling", 3_634),
         ("diarias_altas", 5_000),
         ("diarias_altas", 5_001),
     ]
-    assert results["findings"].figures["headline"] == "3 findings"
+    assert results["findings"].metadata["headline"] == "3 findings"
 
 
 @pytest.mark.parametrize(
@@ -71,7 +71,7 @@ def test_a_trail_whose_fields_the_source_lacks_is_not_applicable_and_shows_no_co
     assert query(home, f"SELECT status, findings, detail FROM trail_runs WHERE trail = '{trail}'") == [
         ("not_applicable", None, "The source does not show: death_date.")
     ]
-    assert "findings" not in results[f"trail_{trail}"].figures
+    assert "findings" not in results[f"trail_{trail}"].metadata
 
 
 @pytest.mark.parametrize(

@@ -4,14 +4,14 @@ import pytest
 
 from bi_pipeline.errors import InputError
 from bi_pipeline.payroll import extraction
-from bi_pipeline_tests.payroll.sources.files import BY_ITEM, PLAIN, extract, survey, write, write_zip
+from bi_pipeline_tests.payroll.sources.files import BY_ITEM, PLAIN, extract, profile, write, write_zip
 
 HEADER = "month,person_id,agency,category,gross,deductions,payslip_type"
 
 
 def payroll(home, name, pay, agency="north", payslip_type="normal"):
     rows = (f"2024-03,{person},{agency},clerk,{gross},0,{payslip_type}" for person, gross in pay)
-    return survey(home, write(home, name, HEADER, *rows))
+    return profile(home, write(home, name, HEADER, *rows))
 
 
 @pytest.fixture
@@ -25,7 +25,7 @@ def pay_of(month):
 
 def test_the_same_payroll_in_another_wrapping_counts_once(home, first, tmp_path):
     (tmp_path / "again.gz").write_bytes(gzip.compress(first.file.path.read_bytes()))
-    again = survey(home, tmp_path / "again.gz")
+    again = profile(home, tmp_path / "again.gz")
     month = extract(home, first, again)
     assert month.totals == (4, "100.00", "0.00")
     assert month.rows("count(*)", "payslip_items") == [(4,)]
@@ -90,4 +90,4 @@ def test_a_mended_file_frees_the_month_from_the_bad_rows_of_the_one_it_replaces(
 def test_an_export_appended_to_itself_is_refused(home, header, row):
     lines = [header, *(f"2024-03,{row.format(number)}" for number in range(1, 30))]
     with pytest.raises(InputError, match="twice in 2024-03"):
-        survey(home, write(home, "pay.csv", *lines, *lines))
+        profile(home, write(home, "pay.csv", *lines, *lines))

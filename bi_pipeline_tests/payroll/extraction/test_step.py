@@ -5,7 +5,7 @@ from bi_pipeline.intake.inputs import InputFile
 from bi_pipeline.month import Month
 from bi_pipeline.payroll import extraction
 from bi_pipeline.warehouse.database import connect, literal
-from bi_pipeline_tests.payroll.sources.files import BY_ITEM, PLAIN, extract, survey, write
+from bi_pipeline_tests.payroll.sources.files import BY_ITEM, PLAIN, extract, profile, write
 from bi_pipeline_tests.support import add, run
 
 MARCH = ("2024-03,1,clerk,Vencimento,income,1000.00", "2024-03,1,clerk,IRRF,deduction,100.00")
@@ -14,17 +14,17 @@ MARCH = ("2024-03,1,clerk,Vencimento,income,1000.00", "2024-03,1,clerk,IRRF,dedu
 @pytest.mark.parametrize(("table", "check"), [("items", "money_reconciles"), ("payslips", "rows_reconcile")])
 def test_a_row_lost_after_reading_fails_a_check(home, table, check):
     rows = ("2024-03,1,clerk,10.00,1.00", "2024-03,2,clerk,20.00,2.00")
-    surveyed = survey(home, write(home, "pay.csv", PLAIN, *rows))
-    path = literal(next(surveyed.kept.glob(f"*-{table}.parquet")))
+    profiled = profile(home, write(home, "pay.csv", PLAIN, *rows))
+    path = literal(next(profiled.cache_dir.glob(f"*-{table}.parquet")))
     with connect() as db:
         db.execute(f"CREATE TABLE fewer AS FROM {path} OFFSET 1; COPY fewer TO {path}")
-    checks = extract(home, surveyed, failing=[check]).outcome.checks
+    checks = extract(home, profiled, failing=[check]).outcome.checks
     assert all(each.blocking for each in checks)
 
 
 def test_a_months_digest_changes_with_its_own_rows_alone(home):
     def digest(*rows):
-        return survey(home, write(home, "pay.csv", BY_ITEM, *rows)).survey.months[Month(2024, 3)]
+        return profile(home, write(home, "pay.csv", BY_ITEM, *rows)).profile.months[Month(2024, 3)]
 
     assert digest(*MARCH) == digest(*MARCH, "2024-04,1,clerk,Abono,income,5.00")
     assert digest(*MARCH) != digest(MARCH[0], MARCH[1].replace("IRRF", "PSS"))
@@ -33,11 +33,11 @@ def test_a_months_digest_changes_with_its_own_rows_alone(home):
 def test_unknown_rubrics_are_reported_until_the_user_classifies_them(home):
     add(home, "payroll", write(home, "pay.csv", BY_ITEM, *MARCH, "2024-03,1,clerk,GDX,income,50.00"))
     before = run(home, "payroll", "2024-03", step="payslips")
-    assert before.figures["headline"] == "1 payslip, R$ 1,050.00 gross"
+    assert before.metadata["headline"] == "1 payslip, R$ 1,050.00 gross"
     assert before.notes[0].startswith('1 rubric of unknown class: "GDX" (R$ 50.00).')
     (home.root / "rubrics.csv").write_text("rubric,class\nGDX,bonus\n")
     after = run(home, "payroll", "2024-03", step="payslips")
-    assert (after.figures["unknown_rubrics"], after.notes) == (0, [])
+    assert (after.metadata["unknown_rubrics"], after.notes) == (0, [])
 
 
 def test_a_class_that_may_hide_in_a_catch_all_rubric_is_not_claimed(home):
@@ -61,4 +61,4 @@ def test_read_gives_every_month_and_stores_nothing(home, tmp_path):
 @pytest.mark.parametrize(("lines", "message"), [((), "is empty"), ((PLAIN,), "holds no payslip")])
 def test_a_file_with_no_payslip_is_refused(home, lines, message):
     with pytest.raises(InputError, match=message):
-        survey(home, write(home, "pay.csv", *lines))
+        profile(home, write(home, "pay.csv", *lines))

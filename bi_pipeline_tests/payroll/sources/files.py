@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
 
-from bi_pipeline.intake.inputs import InputFile, ReadOptions, SurveyedFile
+from bi_pipeline.intake.inputs import InputFile, ProfiledFile, ReadOptions
 from bi_pipeline.month import Month
 from bi_pipeline.payroll import extraction
-from bi_pipeline.step import Outcome, Task
+from bi_pipeline.step import StepContext, StepOutput
 from bi_pipeline.warehouse.database import connect
 from bi_pipeline.warehouse.parquet import scan, write_table
 
@@ -21,7 +21,7 @@ _DUCKDB = connect(threads=1)
 
 @dataclass
 class Extracted:
-    outcome: Outcome
+    outcome: StepOutput
     folder: Path
 
     def rows(self, columns, table="payslips", rest="ORDER BY ALL"):
@@ -59,19 +59,19 @@ def write_layout(home, name, text):
     (home.layouts / f"{name}.toml").write_text(f'branch = "payroll"\n{text}', encoding="utf-8")
 
 
-def survey(home, path, **options):
+def profile(home, path, **options):
     file, kept = InputFile(path, ReadOptions(**options)), Path(tempfile.mkdtemp(dir=home.root.parent))
-    return SurveyedFile(file, extraction.survey(file, home, kept), kept)
+    return ProfiledFile(file, extraction.profile(file, home, kept), kept)
 
 
 def extract(home, *files, month=None, failing=(), **options):
-    """One month, the last by default, of these paths or surveyed files in order of arrival."""
-    surveyed = [file if isinstance(file, SurveyedFile) else survey(home, file, **options) for file in files]
-    month = Month.parse(month) if month else max(surveyed[-1].survey.months)
+    """One month, the last by default, of these paths or profiled files in order of arrival."""
+    profiled = [file if isinstance(file, ProfiledFile) else profile(home, file, **options) for file in files]
+    month = Month.parse(month) if month else max(profiled[-1].profile.months)
     folder = Path(tempfile.mkdtemp(dir=home.root.parent))
     (step,) = extraction.steps(home)
     with _empty_database(folder.name) as db:
-        outcome = step.run(Task(month, db, folder, surveyed))
+        outcome = step.run(StepContext(month, db, folder, profiled))
         for table in step.tables:
             write_table(db, table, outcome.tables[table], month, folder / table.name)
     assert [check.name for check in outcome.checks if not check.passed] == list(failing)

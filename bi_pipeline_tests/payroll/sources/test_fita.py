@@ -9,7 +9,7 @@ from bi_pipeline.month import Month
 from bi_pipeline.payroll.sources import part
 from bi_pipeline.payroll.sources.fita import lines as fita_lines
 from bi_pipeline.sample.payroll import SyntheticPayroll, write_fita
-from bi_pipeline_tests.payroll.sources.files import extract, survey, tolerant, write, write_layout
+from bi_pipeline_tests.payroll.sources.files import extract, profile, tolerant, write, write_layout
 
 CPF = "52998224725"
 FACTS = "person_id, name, post, status, weekly_hours, birth_date::TEXT, entry_date::TEXT, death_date::TEXT"
@@ -78,7 +78,7 @@ def test_the_later_offsets_are_recognised_and_can_be_chosen(home):
     assert extract(home, path).rows(FACTS) == expected(1)
     assert extract(home, path, layout="fita-espelho-later").rows(FACTS) == expected(1)
     with pytest.raises(InputError, match="layout with other offsets"):
-        survey(home, path, layout="fita-espelho")
+        profile(home, path, layout="fita-espelho")
 
 
 def test_a_user_can_move_the_offsets(home):
@@ -111,9 +111,9 @@ def test_several_agencies_add_up_and_a_cpf_joins_their_people(home):
 
 
 def test_neither_a_cpf_nor_a_mothers_name_is_stored(home):
-    surveyed = survey(home, saved(home, fita(person(1))))
-    stored = str(extract(home, surveyed).rows("*")) + str(
-        [path.read_bytes() for path in surveyed.kept.iterdir()]
+    profiled = profile(home, saved(home, fita(person(1))))
+    stored = str(extract(home, profiled).rows("*")) + str(
+        [path.read_bytes() for path in profiled.cache_dir.iterdir()]
     )
     assert CPF not in stored
     assert "MARIA" not in stored
@@ -146,7 +146,7 @@ def test_a_tolerated_fault_leaves_out_that_payslip_alone(home):
 
 def test_a_fita_appended_to_itself_is_refused(home):
     with pytest.raises(InputError, match="twice in 2019-06"):
-        survey(home, saved(home, 2 * fita(*map(person, range(20)))))
+        profile(home, saved(home, 2 * fita(*map(person, range(20)))))
 
 
 def test_a_large_fita_is_read_when_its_month_is_run_block_by_block(home, tmp_path, monkeypatch):
@@ -155,9 +155,9 @@ def test_a_large_fita_is_read_when_its_month_is_run_block_by_block(home, tmp_pat
     whole = extract(home, path)
     monkeypatch.setattr(part, "BULKY_BYTES", 1000)
     monkeypatch.setattr(fita_lines, "BLOCK_BYTES", 2**20 + 1)
-    surveyed = survey(home, path)
-    assert "when its month is run" in surveyed.survey.summary
-    in_blocks = extract(home, surveyed)
+    profiled = profile(home, path)
+    assert "when its month is run" in profiled.profile.summary
+    in_blocks = extract(home, profiled)
     assert in_blocks.rows("*") == whole.rows("*")
     assert in_blocks.rows("*", "payslip_items") == whole.rows("*", "payslip_items")
     cents = sum(int(agency.gross.sum()) for agency in payroll.payslips(month))

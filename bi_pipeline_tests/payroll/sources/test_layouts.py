@@ -4,7 +4,7 @@ import pytest
 
 from bi_pipeline.errors import InputError, UserError
 from bi_pipeline.payroll.sources.catalogue import payroll_layouts
-from bi_pipeline_tests.payroll.sources.files import extract, survey, write, write_layout
+from bi_pipeline_tests.payroll.sources.files import extract, profile, write, write_layout
 
 UNKNOWN_TABLES = {
     "totals only": (
@@ -38,7 +38,7 @@ WIDE = '[columns]\nmonth = "mes"\ncategory = "cargo"\n[income]\nbruto = "basic_p
 def test_the_draft_offered_for_an_unknown_table_reads_it(home, lines):
     path = write(home, "folha.csv", *lines)
     with pytest.raises(InputError) as caught:
-        survey(home, path)
+        profile(home, path)
     advice, _, draft = str(caught.value).partition('branch = "payroll"\n')
     assert str(home.layouts / "folha.toml") in advice
     assert "ANA" not in advice + draft
@@ -54,7 +54,7 @@ def test_a_draft_puts_each_column_of_amounts_on_its_side(home):
         "Fiscal;40;900,50;0,00;9,50;3,20;900,50",
     )
     with pytest.raises(InputError) as caught:
-        survey(home, write(home, "folha.csv", *lines))
+        profile(home, write(home, "folha.csv", *lines))
     draft = tomllib.loads(str(caught.value).partition("\n\n")[2])
     assert draft["income"] == {"Salário": "basic_pay", "Prêmio": ""}
     assert draft["deductions"] == {"IRRF": "irrf", "Desc. plano": ""}
@@ -62,12 +62,12 @@ def test_a_draft_puts_each_column_of_amounts_on_its_side(home):
 
 def test_a_table_that_nearly_fits_is_told_what_it_lacks(home):
     with pytest.raises(InputError, match='For the layout plain it lacks "deductions"'):
-        survey(home, write(home, "pay.csv", "month,person_id,category,gross", "2024-03,1,clerk,5.00"))
+        profile(home, write(home, "pay.csv", "month,person_id,category,gross", "2024-03,1,clerk,5.00"))
 
 
 def test_a_table_without_a_header_is_refused_without_quoting_a_row(home):
     with pytest.raises(InputError, match="a row that names its columns") as caught:
-        survey(home, write(home, "pay.csv", "ANA SILVA;Fiscal;1200,50", "BIA SILVA;Fiscal;900,50"))
+        profile(home, write(home, "pay.csv", "ANA SILVA;Fiscal;1200,50", "BIA SILVA;Fiscal;900,50"))
     assert "SILVA" not in str(caught.value)
 
 

@@ -6,7 +6,7 @@ from bi_pipeline.errors import InputError
 from bi_pipeline.month import Month
 from bi_pipeline.payroll.sources import part
 from bi_pipeline.sample.payroll import SyntheticPayroll, write_portal
-from bi_pipeline_tests.payroll.sources.files import extract, survey, write, write_zip
+from bi_pipeline_tests.payroll.sources.files import extract, profile, write, write_zip
 
 PAY = {
     "ANO": "2017",
@@ -76,7 +76,7 @@ def test_pay_without_its_register_is_read_and_a_register_alone_is_explained(home
     assert month.totals == (1, "5458.00", "850.00")
     assert "without its register" in month.notes
     with pytest.raises(InputError, match="register of people of a Portal"):
-        survey(home, write(home, "Cadastro.csv", table(POST)))
+        profile(home, write(home, "Cadastro.csv", table(POST)))
 
 
 def test_a_person_missing_from_the_register_is_still_paid(home):
@@ -88,16 +88,16 @@ def test_a_person_missing_from_the_register_is_still_paid(home):
 def test_a_damaged_table_in_an_archive_refuses_the_archive(home):
     members = {"a.csv": table(PAY), "b.csv": "<html>Service unavailable</html>"}
     with pytest.raises(InputError, match=r"pay.zip/b.csv is a web page"):
-        survey(home, write_zip(home, "pay.zip", members))
+        profile(home, write_zip(home, "pay.zip", members))
 
 
 def test_a_large_portal_month_is_read_when_it_is_run(home, tmp_path, monkeypatch):
     monkeypatch.setattr(part, "BULKY_PACKED_BYTES", 1000)
     payroll, month = SyntheticPayroll(300), Month(2025, 12)
-    surveyed = survey(home, write_portal(tmp_path / "portal.zip", payroll, month))
-    assert "2025-12: a large file" in surveyed.survey.summary
+    profiled = profile(home, write_portal(tmp_path / "portal.zip", payroll, month))
+    assert "2025-12: a large file" in profiled.profile.summary
     cents = sum(int(agency.gross.sum()) for agency in payroll.payslips(month))
-    assert extract(home, surveyed).rows("count(*), (100 * sum(gross))::BIGINT") == [(300, cents)]
+    assert extract(home, profiled).rows("count(*), (100 * sum(gross))::BIGINT") == [(300, cents)]
 
 
 def test_a_newer_dadosjusbr_package_is_read(home):

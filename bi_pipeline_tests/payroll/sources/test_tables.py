@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from bi_pipeline.errors import InputError
 from bi_pipeline.home import Home
-from bi_pipeline_tests.payroll.sources.files import BY_ITEM, PLAIN, extract, survey, tolerant, write
+from bi_pipeline_tests.payroll.sources.files import BY_ITEM, PLAIN, extract, profile, tolerant, write
 
 ROWS = ("2024-03,001,clerk,1000.10,100.01", "2024-03,002,clerk,2000.20,200.02")
 TOTALS = (2, "3000.30", "300.03")
@@ -64,7 +64,7 @@ def test_rubrics_of_opposite_signs_are_not_guessed_at(home):
         for item in ("IR,D,9.50", "INSS,D,7.25", "Teto,D,-1.50")
     ]
     with pytest.raises(InputError, match='those of "Teto" have the other sign'):
-        survey(home, write(home, "pay.csv", BY_ITEM, *rows))
+        profile(home, write(home, "pay.csv", BY_ITEM, *rows))
 
 
 @pytest.mark.parametrize(
@@ -112,10 +112,10 @@ def test_amounts_in_a_column_that_is_not_read_are_pointed_out(home):
     ],
 )
 def test_a_bad_row_stops_the_month_unless_it_is_tolerated(home, header, row, reason):
-    surveyed = survey(home, write(home, "pay.csv", header, row, *(ROWS if header == PLAIN else ITEMS)))
+    profiled = profile(home, write(home, "pay.csv", header, row, *(ROWS if header == PLAIN else ITEMS)))
     with pytest.raises(InputError, match=f"pay.csv, line 2: .*{reason}"):
-        extract(home, surveyed)
-    month = extract(tolerant(home), surveyed)
+        extract(home, profiled)
+    month = extract(tolerant(home), profiled)
     assert (month.totals, month.rows("file, line", "rejected_rows")) == (TOTALS, [("pay.csv", 2)])
 
 
@@ -125,20 +125,20 @@ def test_a_payslip_with_a_rejected_item_is_left_out_whole(home):
 
 
 def test_a_bad_row_stops_only_its_own_month(home):
-    surveyed = survey(home, write(home, "pay.csv", PLAIN, *ROWS, "2024-04,001,clerk,x,1.00"))
-    assert extract(home, surveyed, month="2024-03").totals == TOTALS
+    profiled = profile(home, write(home, "pay.csv", PLAIN, *ROWS, "2024-04,001,clerk,x,1.00"))
+    assert extract(home, profiled, month="2024-03").totals == TOTALS
     with pytest.raises(InputError, match="line 4"):
-        extract(home, surveyed, month="2024-04")
+        extract(home, profiled, month="2024-04")
 
 
 def test_the_month_may_come_from_the_name_or_the_user_but_not_against_the_file(home):
     lines = [line.partition(",")[2] for line in (PLAIN, *ROWS)]
     assert extract(home, write(home, "folha março 2023.csv", *lines)).rows("DISTINCT month") == [("2023-03",)]
-    assert "2022-01" in survey(home, write(home, "a.csv", *lines), month="2022-01").survey.summary
+    assert "2022-01" in profile(home, write(home, "a.csv", *lines), month="2022-01").profile.summary
     with pytest.raises(InputError, match="Pass --month"):
-        survey(home, write(home, "a.csv", *lines))
+        profile(home, write(home, "a.csv", *lines))
     with pytest.raises(InputError, match="holds 2024-03, not 2022-01"):
-        survey(home, write(home, "a.csv", PLAIN, *ROWS), month="2022-01")
+        profile(home, write(home, "a.csv", PLAIN, *ROWS), month="2022-01")
 
 
 def test_a_cpf_given_as_the_id_is_stored_only_as_a_hash_of_this_home(home, tmp_path):

@@ -10,7 +10,7 @@ from typing import Any
 from bi_pipeline.errors import InputError
 from bi_pipeline.files import digest
 from bi_pipeline.home import Home
-from bi_pipeline.intake.inputs import InputFile, Survey
+from bi_pipeline.intake.inputs import FileProfile, InputFile
 from bi_pipeline.month import Month
 from bi_pipeline.payroll.extraction.payrolls import Payroll, keep, open_kept, read_part, save_record
 from bi_pipeline.payroll.extraction.wording import headline, span
@@ -21,7 +21,7 @@ from bi_pipeline.warehouse.database import Database, connect
 _NAMED_MEMBERS = 5
 
 
-def survey_file(file: InputFile, home: Home, kept: Path) -> Survey:
+def profile_file(file: InputFile, home: Home, kept: Path) -> FileProfile:
     with (
         TemporaryDirectory(dir=kept) as scratch,
         connect(Path(scratch) / "spill", home.settings.run.memory_gib) as db,
@@ -43,7 +43,7 @@ def survey_file(file: InputFile, home: Home, kept: Path) -> Survey:
     _check_month_option(file, sorted(contents))
     save_record(kept, payrolls)
     readings = [(payroll, payroll.reading) for payroll in payrolls if payroll.reading]
-    return Survey(
+    return FileProfile(
         {Month.parse(month): digest(content) for month, content in sorted(contents.items())},
         summary,
         (*(note for _, reading in readings for note in reading.notes), *_left_out(others)),

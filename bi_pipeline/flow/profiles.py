@@ -10,14 +10,14 @@ from bi_pipeline.errors import InputError
 from bi_pipeline.files import PARTIAL, digest, sync
 from bi_pipeline.flow.branches import Branch, code_version
 from bi_pipeline.home import Home
-from bi_pipeline.intake.inputs import InputFile, Survey, SurveyedFile
+from bi_pipeline.intake.inputs import FileProfile, InputFile, ProfiledFile
 from bi_pipeline.month import Month
 from bi_pipeline.step import RejectedRowsError
 
-_RECORD = "survey.json"
+_RECORD = "profile.json"
 
 
-def survey(home: Home, branch: Branch, file: InputFile, progress: Callable[[str], None]) -> SurveyedFile:
+def profile(home: Home, branch: Branch, file: InputFile, progress: Callable[[str], None]) -> ProfiledFile:
     """Which months a file holds, or an `InputError`. Hold the inbox's lock."""
     key = digest(file.sha256, file.name, file.options.model_dump(), code_version(branch.extraction))
     folder = _cache(home, branch) / key
@@ -30,14 +30,14 @@ def survey(home: Home, branch: Branch, file: InputFile, progress: Callable[[str]
     months = {Month.parse(month): value for month, value in record["months"].items()}
     rejected = tuple((line, reason) for line, reason in record["rejected"])
     context = frozenset(map(Month.parse, record["context_months"]))
-    found = Survey(months, record["summary"], tuple(record["notes"]), rejected, context)
-    return SurveyedFile(file, found, folder)
+    found = FileProfile(months, record["summary"], tuple(record["notes"]), rejected, context)
+    return ProfiledFile(file, found, folder)
 
 
-def prune_surveys(home: Home, branch: Branch, in_use: Iterable[SurveyedFile]) -> None:
+def prune_profiles(home: Home, branch: Branch, in_use: Iterable[ProfiledFile]) -> None:
     deadline = time.time() - 3600 * max(home.settings.run.keep_superseded_hours, 1)
     with home.lock(f"inbox-{branch.name}"):
-        for folder in set(_cache(home, branch).glob("*/")) - {file.kept for file in in_use}:
+        for folder in set(_cache(home, branch).glob("*/")) - {file.cache_dir for file in in_use}:
             if folder.name.endswith(PARTIAL) or folder.stat().st_mtime < deadline:
                 shutil.rmtree(folder, ignore_errors=True)
 
@@ -63,7 +63,7 @@ def _make(home: Home, branch: Branch, file: InputFile, folder: Path) -> None:
 
 def _look(home: Home, branch: Branch, file: InputFile, kept: Path) -> dict[str, object]:
     try:
-        found = branch.survey(file, home, kept)
+        found = branch.profile(file, home, kept)
     except InputError as error:
         return {"error": str(error), "rows": list(getattr(error, "rows", ()))}
     return {
