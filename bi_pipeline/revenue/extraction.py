@@ -43,7 +43,7 @@ def steps(home: Home) -> list[Step]:
             group="revenue",
             description="Each series' value for the month, read from the inbox.",
             tables=(REVENUE, REVENUE_HISTORY, REJECTED_ROWS),
-            run=partial(_extract, home.settings.intake),
+            run=partial(extract_month, limits=home.settings.intake),
             settings=[home.settings.intake.model_dump(), layouts],
             checks=_CHECKS,
             reads_inbox=True,
@@ -111,7 +111,8 @@ def overlaps(files: Sequence[ProfiledFile]) -> list[str]:
         return overlap_notes(db, kept_values(sharing), sharing, only_last=True)
 
 
-def _extract(limits: IntakeSettings, context: StepContext) -> StepOutput:
+def extract_month(context: StepContext, limits: IntakeSettings) -> StepOutput:
+    """The month's values and those of all earlier months, from the cached input files."""
     db, month = context.db, str(context.month)
     accounts = [Account.load(file.cache_dir) for file in context.inputs]
     # A forecast reads all earlier months, so a row that is missing from one of them bears on this one too.
