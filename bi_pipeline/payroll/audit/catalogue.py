@@ -7,12 +7,19 @@ from pathlib import Path
 
 from bi_pipeline.errors import UserError, suggestion
 from bi_pipeline.home import Home
+from bi_pipeline.payroll.audit.engine import Audit
 from bi_pipeline.payroll.audit.trail import Trail, parse_trail
+from bi_pipeline.payroll.law import load_law
 
 BUILT_IN = Path(__file__).parents[1] / "trails"
 
 # The asset of a trail called `runs` would take the name of the table `trail_runs`.
 RESERVED = {"runs"}
+
+
+def load_audit(home: Home) -> Audit:
+    """The home's enabled trails, with its law tables and its language."""
+    return Audit(tuple(load_trails(home)), load_law(home.law), home.settings.language)
 
 
 def built_in_trails() -> list[Trail]:

@@ -4,16 +4,13 @@ from dataclasses import dataclass, replace
 
 from bi_pipeline.errors import UserError
 from bi_pipeline.files import digest
-from bi_pipeline.home import Home
 from bi_pipeline.language import Language
 from bi_pipeline.month import Month
-from bi_pipeline.payroll.audit.catalogue import load_trails
 from bi_pipeline.payroll.audit.facts import PAYSLIP_FACTS
 from bi_pipeline.payroll.audit.hits import CREATE_HITS, collect_hits
 from bi_pipeline.payroll.audit.macros import by_scope, define_macros
 from bi_pipeline.payroll.audit.trail import HISTORY, Trail
-from bi_pipeline.payroll.law import Law, load_law
-from bi_pipeline.payroll.law.tables import TAXES
+from bi_pipeline.payroll.law.tables import TAXES, Law
 from bi_pipeline.step import StepContext, Window
 from bi_pipeline.warehouse.database import Database, literal
 
@@ -36,6 +33,13 @@ class Status:
 
 
 @dataclass(frozen=True)
+class AuditResult:
+    hits: str
+    """The name of a temporary table: payslip_id, trail, amount_at_stake, reason, facts."""
+    statuses: list[Status]
+
+
+@dataclass(frozen=True)
 class Audit:
     """Some trails with the law and the language to run them in, and what a step that runs them declares."""
 
@@ -44,10 +48,6 @@ class Audit:
     language: Language
 
     needs = ("payslips", "payslip_facts")
-
-    @classmethod
-    def of(cls, home: Home) -> "Audit":
-        return cls(tuple(load_trails(home)), load_law(home.law), home.settings.language)
 
     def only(self, trail: Trail) -> "Audit":
         return replace(self, trails=(trail,))
@@ -65,11 +65,8 @@ class Audit:
     def monthly_settings(self, month: Month) -> object:
         return self.law.in_force({name for trail in self.trails for name in trail.law}, month)
 
-    def run(self, context: StepContext, chosen: str) -> list[Status]:
-        """Audit the payslips whose ids the query `chosen` gives, with all the others as context.
-
-        Leaves the table `trail_hits` (payslip_id, trail, amount_at_stake, reason, facts) in `context.db`.
-        """
+    def run(self, context: StepContext, chosen: str) -> AuditResult:
+        """Audit the payslips whose ids the query `chosen` gives, with all the others as context."""
         db = context.db
         db.execute(CREATE_HITS)
         scopes = _scopes(db, bool(self.earlier))
@@ -89,7 +86,7 @@ class Audit:
                 if fault := self._run_one(trail, context, applicable[trail]):
                     statuses[trail] = [Status(trail.name, s.number, "broken", fault) for s in scopes]
             db.execute(f"DROP {kind} chosen_facts")
-        return [status for found in statuses.values() for status in found]
+        return AuditResult("trail_hits", [status for found in statuses.values() for status in found])
 
     def _window(self, month: Month) -> list[Month]:
         return sorted({earlier for trail in self.trails for earlier in trail.window(month)})

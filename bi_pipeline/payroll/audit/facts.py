@@ -1,7 +1,7 @@
 """One wide row per payslip, so that no trail has to scan the items."""
 
 from bi_pipeline.payroll.audit.sums import CLASS_SUMS, create_sums
-from bi_pipeline.step import Step, StepContext, StepOutput
+from bi_pipeline.step import StepContext, StepOutput
 from bi_pipeline.warehouse.schema import MONEY, Column, Table
 from bi_pipeline.warehouse.tables.audit import PAYSLIP_SCOPES
 from bi_pipeline.warehouse.tables.payslips import PAYSLIPS
@@ -89,7 +89,7 @@ def _implied(column: str) -> str:
     return f"CASE {' '.join(cases)} END AS implied_{column}"
 
 
-def summarise(context: StepContext) -> StepOutput:
+def build_payslip_facts(context: StepContext) -> StepOutput:
     create_sums(context)
     context.db.execute(f"CREATE TEMP TABLE scopes AS {_SCOPES}")
     facts = f"""
@@ -115,13 +115,3 @@ def summarise(context: StepContext) -> StepOutput:
         FROM summed
     """
     return StepOutput({PAYSLIP_FACTS: facts, PAYSLIP_SCOPES: "FROM scopes ORDER BY scope"})
-
-
-FACTS_STEP = Step(
-    name=PAYSLIP_FACTS.name,
-    group="payroll",
-    description=PAYSLIP_FACTS.description,
-    tables=(PAYSLIP_FACTS, PAYSLIP_SCOPES),
-    run=summarise,
-    needs=("payslips",),
-)

@@ -55,7 +55,7 @@ _RUNS = """
 """
 
 
-def join_findings(trails: Sequence[Trail], language: Language, context: StepContext) -> StepOutput:
+def join_findings(context: StepContext, trails: Sequence[Trail], language: Language) -> StepOutput:
     db = context.db
     _create_catalogue(db, trails, language)
     hits = [f"SELECT *, false AS set_aside FROM {trail.step_name}" for trail in trails]

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from bi_pipeline.language import Language
 from bi_pipeline.month import Month
-from bi_pipeline.payroll.law import Brackets, Value
+from bi_pipeline.payroll.law.tables import Brackets, Value
 from bi_pipeline.warehouse.database import Database
 
 MACROS = {

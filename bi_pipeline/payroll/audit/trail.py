@@ -9,7 +9,7 @@ from bi_pipeline.errors import UserError, suggestion
 from bi_pipeline.language import Language
 from bi_pipeline.month import Month
 from bi_pipeline.payroll.classes import CLASSES
-from bi_pipeline.payroll.law import PARAMETERS
+from bi_pipeline.payroll.law.tables import PARAMETERS
 from bi_pipeline.step import last_months, year_so_far
 from bi_pipeline.warehouse.tables.payslips import PAYSLIPS
 

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from bi_pipeline.home import Home
+from bi_pipeline.payroll.audit.catalogue import load_audit
 from bi_pipeline.payroll.audit.engine import Audit
 from bi_pipeline.payroll.filter import drift, examples, mixtures, scores
 from bi_pipeline.payroll.filter.density import Scale
@@ -31,7 +32,7 @@ def steps(home: Home) -> list[Step]:
             needs=("payslip_facts", "payroll_mixtures"),
             earlier={"payslip_facts": last_months(1)},
         ),
-        *(_example_steps(Audit.of(home), chosen) if learned else ()),
+        *(_example_steps(load_audit(home), chosen) if learned else ()),
         _step(
             tables.PAYSLIP_SCORES,
             partial(scores.score_learned if learned else scores.score_published, share=chosen.share),

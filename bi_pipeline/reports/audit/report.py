@@ -1,5 +1,6 @@
 """The audit report: its page, its workbook and what Dagster shows of them."""
 
+from bi_pipeline.language import Language
 from bi_pipeline.month import Month
 from bi_pipeline.payroll.cases.words import STATUSES
 from bi_pipeline.reports.audit import overview
@@ -22,8 +23,8 @@ PAGE_BYTES = 9_000_000
 _IN_THE_INDEX = ("payslips", "gross", "findings", "at_stake", "new", "has_last_month")
 
 
-def write_report(context: StepContext, _: Words, anonymous: bool) -> StepOutput:
-    db, month = context.db, context.month
+def write_report(context: StepContext, language: Language, anonymous: bool) -> StepOutput:
+    db, month, _ = context.db, context.month, Words(language)
     gather(db, anonymous)
     breakdowns = {column: overview.breakdown(db, column) for column in ("title", "agency", "category")}
     page = context.scratch / "audit.html"

@@ -68,7 +68,7 @@ def sheets(_: Words, anonymous: bool) -> list[Sheet]:
     trails = (
         trail,
         Field(_("Source"), "source"),
-        Field(_("StepOutput"), labelled("status", run_labels(_))),
+        Field(_("Outcome"), labelled("status", run_labels(_))),
         Field(_("Payslips"), "payslips", "count", 14),
         Field(_("Findings"), "findings", "count"),
         at_stake,

@@ -39,6 +39,5 @@ def steps(home: Home) -> list[Step]:
 
 def _report(language: Language, anonymous: bool, context: StepContext) -> StepOutput:
     from bi_pipeline.reports.audit.report import write_report
-    from bi_pipeline.reports.words import Words
 
-    return write_report(context, Words(language), anonymous)
+    return write_report(context, language, anonymous)

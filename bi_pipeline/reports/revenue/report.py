@@ -1,5 +1,6 @@
 """The revenue report: its page, its workbook and what Dagster shows of them."""
 
+from bi_pipeline.language import Language
 from bi_pipeline.month import Month
 from bi_pipeline.reports import markdown
 from bi_pipeline.reports.page import render
@@ -24,8 +25,8 @@ _TOTALS = """
 """
 
 
-def write_report(context: StepContext, _: Words) -> StepOutput:
-    db, month = context.db, context.month
+def write_report(context: StepContext, language: Language) -> StepOutput:
+    db, month, _ = context.db, context.month, Words(language)
     series = all_series(db, month)
     totals = row(db, _TOTALS)
     attention = _attention(db)

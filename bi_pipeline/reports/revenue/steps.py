@@ -32,6 +32,5 @@ def steps(home: Home) -> list[Step]:
 
 def _report(language: Language, context: StepContext) -> StepOutput:
     from bi_pipeline.reports.revenue.report import write_report
-    from bi_pipeline.reports.words import Words
 
-    return write_report(context, Words(language))
+    return write_report(context, language)

@@ -6,7 +6,7 @@ import pandas as pd
 from sklearn.ensemble import IsolationForest
 
 from bi_pipeline.flow.pipeline import Pipeline
-from bi_pipeline.payroll.audit.engine import Audit
+from bi_pipeline.payroll.audit.catalogue import load_audit
 from bi_pipeline.payroll.filter.examples import FEATURE_COLUMNS, FEATURES
 from bi_pipeline.payroll.filter.signals import MEASURED
 from bi_pipeline.step import Step, StepOutput
@@ -19,7 +19,7 @@ HITS = Table("all_hits", "", (MONTH, PAYSLIP_ID, Column("trail", "VARCHAR", ""))
 
 def all_trails_step(home):
     """Every trail over every payslip in one step: the audit with no filter."""
-    audit = Audit.of(home)
+    audit = load_audit(home)
 
     def run(context):
         audit.run(context, "SELECT payslip_id FROM payslips")

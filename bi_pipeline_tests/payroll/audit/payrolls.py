@@ -11,7 +11,7 @@ import pyarrow as pa
 from bi_pipeline.month import Month
 from bi_pipeline.payroll.audit.catalogue import built_in_trails
 from bi_pipeline.payroll.audit.engine import Audit
-from bi_pipeline.payroll.audit.facts import summarise
+from bi_pipeline.payroll.audit.facts import build_payslip_facts
 from bi_pipeline.payroll.audit.trail import FIELDS
 from bi_pipeline.payroll.classes import DEDUCTION_CLASSES
 from bi_pipeline.payroll.law import load_law
@@ -53,9 +53,9 @@ def audit(trail, *payslips, month=MONTH, language="en", law=None, fields=FIELDS,
         context = StepContext(Month.parse(month), db, Path(scratch))
         _load(context, payslips, sorted(fields - {"history"}))
         engine = Audit((trail,), law or _law(), language)
-        statuses = engine.run(context, f"SELECT payslip_id FROM payslip_facts WHERE {chosen}")
-        rows = db.sql("SELECT payslip_id::INT, amount_at_stake, reason, facts FROM trail_hits").fetchall()
-    return [Hit(*row) for row in sorted(rows)], statuses
+        result = engine.run(context, f"SELECT payslip_id FROM payslip_facts WHERE {chosen}")
+        rows = db.sql(f"SELECT payslip_id::INT, amount_at_stake, reason, facts FROM {result.hits}").fetchall()
+    return [Hit(*row) for row in sorted(rows)], result.statuses
 
 
 def hits(trail, *payslips, **options):
@@ -92,7 +92,7 @@ def _load(context, payslips, fields):
     _create(db, "payroll_files", PAYROLL_FILES, files)
     for place, month in enumerate(sorted({row["month"] for row in rows})):
         db.execute(f"CREATE OR REPLACE TEMP VIEW payslips AS FROM every_payslip WHERE month = '{month}'")
-        for table, query in summarise(context).tables.items():
+        for table, query in build_payslip_facts(context).tables.items():
             query = f"SELECT *, '{month}' AS month FROM ({query})" if table.internal else query
             start = "INSERT INTO all_{}" if place else "CREATE TEMP TABLE all_{} AS"
             db.execute(f"{start.format(table.name)} {query}")

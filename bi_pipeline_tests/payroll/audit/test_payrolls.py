@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from bi_pipeline.month import Month
-from bi_pipeline.payroll.audit.engine import Audit
+from bi_pipeline.payroll.audit.catalogue import load_audit
 from bi_pipeline.sample.payroll import Irregularity, SyntheticPayroll, write_fita
 from bi_pipeline.step import StepContext
 from bi_pipeline.warehouse.database import connect
@@ -22,11 +22,11 @@ def findings(home, path, month):
         for name in ("payslip_facts", "payslip_scopes"):
             db.execute(f"CREATE TABLE {name} AS {scan([facts.folder / f'{name}.parquet'])}")
             db.execute(f"CREATE TABLE earlier_{name} AS FROM {name} LIMIT 0")
-        Audit.of(home).run(
+        result = load_audit(home).run(
             StepContext(Month.parse(month), db, Path()), "SELECT payslip_id FROM payslip_facts"
         )
         return db.sql(
-            "SELECT trail, person_id FROM trail_hits JOIN payslip_facts USING (payslip_id)"
+            f"SELECT trail, person_id FROM {result.hits} JOIN payslip_facts USING (payslip_id)"
         ).fetchall()
 
 

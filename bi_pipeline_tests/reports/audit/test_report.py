@@ -10,7 +10,6 @@ from bi_pipeline.flow.pipeline import Pipeline
 from bi_pipeline.month import Month
 from bi_pipeline.reports.audit import report
 from bi_pipeline.reports.audit.subjects import _ANONYMOUS
-from bi_pipeline.reports.words import Words
 from bi_pipeline.step import StepContext
 from bi_pipeline.warehouse.database import connect
 from bi_pipeline_tests.reports import large_month
@@ -127,9 +126,7 @@ def test_a_large_month_keeps_its_page_small_and_says_where_the_rest_is(visit, tm
     monkeypatch.setattr(report, "PAGE_BYTES", 1_500_000)
     db = connect(threads=1)
     large_month.create_tables(db, MARCH, payslips=2_000, findings=1_500, items=8)
-    page_path, workbook = report.write_report(
-        StepContext(MARCH, db, tmp_path), Words("en"), anonymous=False
-    ).files
+    page_path, workbook = report.write_report(StepContext(MARCH, db, tmp_path), "en", anonymous=False).files
     assert 1_000_000 < page_path.stat().st_size <= 1_500_000
     assert openpyxl.load_workbook(workbook, read_only=True)["Findings"].max_row == 1 + 1_500
 
@@ -152,6 +149,6 @@ def test_a_large_month_keeps_its_page_small_and_says_where_the_rest_is(visit, tm
 def test_a_month_without_findings_says_so(visit, tmp_path):
     db = connect(threads=1)
     large_month.create_tables(db, MARCH, payslips=10, findings=0)
-    outcome = report.write_report(StepContext(MARCH, db, tmp_path), Words("en"), anonymous=False)
+    outcome = report.write_report(StepContext(MARCH, db, tmp_path), "en", anonymous=False)
     assert text(visit(outcome.files[0]).locator(".lead")).startswith("The trails that ran found nothing")
     assert records(outcome.files[1], "Findings") == []
