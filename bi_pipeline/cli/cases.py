@@ -13,22 +13,24 @@ from bi_pipeline.errors import UserError
 
 if TYPE_CHECKING:
     from bi_pipeline.home import Home
-    from bi_pipeline.payroll.cases.desk import Desk
+    from bi_pipeline.payroll.cases.case_service import CaseService
 
 _STATUSES = ("repay", "confirmed", "open", "repaid", "dismissed")
 _TERMINAL_COLUMNS = "case_id, status, trail, finding_month AS month, amount_at_stake AS at_stake, balance"
 _TERMINAL_ROWS = 50
 
 
-def _author(context: click.Context, option: click.Parameter, name: str | None) -> str:
+def _name_or_login(context: click.Context, option: click.Parameter, name: str | None) -> str:
     try:
         return (name or "").strip() or getpass.getuser()
     except (OSError, KeyError):
         raise UserError("The system does not say who you are. Pass --by NAME.") from None
 
 
-_by = click.option("--by", metavar="NAME", callback=_author, help="Who decides. Default: your login.")
-_note = click.option("--note", default="", metavar="TEXT", help="Why, or where to find the papers.")
+_by_option = click.option(
+    "--by", metavar="NAME", callback=_name_or_login, help="Who decides. Default: your login."
+)
+_note_option = click.option("--note", default="", metavar="TEXT", help="Why, or where to find the papers.")
 
 
 @click.group()
@@ -42,10 +44,10 @@ def cases() -> None:
 @pass_home
 def list_cases(home: "Home", status: tuple[str, ...], stalled: bool) -> None:
     """List the cases: balances first, then the largest. Prints CSV when piped."""
-    from bi_pipeline.payroll.cases.desk import open_desk
+    from bi_pipeline.payroll.cases.case_service import open_for_reading
 
-    with open_desk(home) as desk:
-        _print_cases(desk, "status IN ? AND (stalled OR NOT ?)", list(status or _STATUSES), stalled)
+    with open_for_reading(home) as service:
+        _print_cases(service, "status IN ? AND (stalled OR NOT ?)", list(status or _STATUSES), stalled)
 
 
 @cases.command()
@@ -53,11 +55,11 @@ def list_cases(home: "Home", status: tuple[str, ...], stalled: bool) -> None:
 @pass_home
 def show(home: "Home", id: str) -> None:
     """Show a case's findings, decisions and repayments, by its id or a finding's."""
-    from bi_pipeline.payroll.cases.desk import open_desk
-    from bi_pipeline.payroll.cases.story import tell
+    from bi_pipeline.payroll.cases.case_history import history_lines
+    from bi_pipeline.payroll.cases.case_service import open_for_reading
 
-    with open_desk(home) as desk:
-        for line in tell(desk, desk.case_id(id)):
+    with open_for_reading(home) as service:
+        for line in history_lines(service, service.resolve_case_id(id)):
             click.echo("".join(letter if letter.isprintable() else " " for letter in line))
 
 
@@ -65,18 +67,19 @@ def show(home: "Home", id: str) -> None:
 @click.argument("ids", metavar="ID...", nargs=-1, required=True)
 @click.argument("decision", metavar="confirmed|dismissed|repay|open")
 @click.option("--amount", metavar="REAIS", help="What is to be repaid. Default: the amount at stake.")
-@_note
-@_by
+@_note_option
+@_by_option
 @pass_home
 def mark(home: "Home", ids: tuple[str, ...], decision: str, amount: str | None, note: str, by: str) -> None:
     """Decide on findings. A case's id stands for all of its findings so far."""
-    from bi_pipeline.payroll.cases.desk import Mark, writing_desk
-    from bi_pipeline.payroll.cases.typed import parse_amount, parse_decision
+    from bi_pipeline.payroll.cases.case_service import DecisionRequest, open_for_writing
+    from bi_pipeline.payroll.cases.parsing import parse_amount, parse_decision
 
     owed = None if amount is None else parse_amount(amount)
-    marks = [Mark(given, parse_decision(decision), owed, note) for given in ids]
-    with writing_desk(home) as desk:
-        _acknowledge(desk, [ruling.case_id for ruling in desk.mark(marks, by)], "decision")
+    requests = [DecisionRequest(given, parse_decision(decision), owed, note) for given in ids]
+    with open_for_writing(home) as service:
+        recorded = service.record_decisions(requests, by)
+        _print_recorded(service, [entry.case_id for entry in recorded], "decision")
 
 
 # Unknown options pass, so that a negative amount is not taken for one.
@@ -84,49 +87,52 @@ def mark(home: "Home", ids: tuple[str, ...], decision: str, amount: str | None, 
 @click.argument("id")
 @click.argument("amount")
 @click.option("--month", metavar="YYYY-MM", help="When it was repaid. Default: the latest payroll's month.")
-@_note
-@_by
+@_note_option
+@_by_option
 @pass_home
 def repayment(home: "Home", id: str, amount: str, month: str | None, note: str, by: str) -> None:
     """Enter a repayment made outside the payroll. A negative amount takes an entry back."""
-    from bi_pipeline.payroll.cases.desk import writing_desk
-    from bi_pipeline.payroll.cases.typed import parse_amount
+    from bi_pipeline.payroll.cases.case_service import open_for_writing
+    from bi_pipeline.payroll.cases.parsing import parse_amount
 
-    with writing_desk(home) as desk:
-        case_id = desk.repay(id, parse_amount(amount), parse_month(month) if month else None, note, by)
-        _acknowledge(desk, [case_id], "repayment")
+    with open_for_writing(home) as service:
+        paid, paid_in = parse_amount(amount), parse_month(month) if month else None
+        case_id = service.record_repayment(id, paid, paid_in, note, by)
+        _print_recorded(service, [case_id], "repayment")
 
 
 @cases.command("import")
 @click.argument("workbook", type=click.Path(exists=True, dir_okay=False, path_type=Path))
-@_by
+@_by_option
 @pass_home
 def import_workbook(home: "Home", workbook: Path, by: str) -> None:
     """Record the decisions typed into a month's workbook, in either language."""
-    from bi_pipeline.payroll.cases.desk import writing_desk
-    from bi_pipeline.payroll.cases.workbook import read_marks
+    from bi_pipeline.payroll.cases.case_service import open_for_writing
+    from bi_pipeline.payroll.cases.workbook_import import read_decisions
 
-    if not (marks := read_marks(home, workbook)):
+    if not (requests := read_decisions(home, workbook)):
         say(f"{workbook.name} holds no decision. Fill in its decision column and save it.")
         return
-    with writing_desk(home) as desk:
-        _acknowledge(desk, [ruling.case_id for ruling in desk.mark(marks, by, workbook.name)], "decision")
+    with open_for_writing(home) as service:
+        recorded = service.record_decisions(requests, by, workbook.name)
+        _print_recorded(service, [entry.case_id for entry in recorded], "decision")
 
 
-def _acknowledge(desk: "Desk", case_ids: Sequence[str], kind: str) -> None:
+def _print_recorded(service: "CaseService", case_ids: Sequence[str], kind: str) -> None:
     if not case_ids:
         say("Nothing new: that is already recorded.")
         return
-    _print_cases(desk, "case_id IN (SELECT unnest(?))", case_ids)
-    count = f"{len(case_ids):,} {kind}{'s' * (len(case_ids) > 1)}"
+    _print_cases(service, "case_id IN (SELECT unnest(?))", case_ids)
+    count = f"{len(case_ids):,} {kind}{'s' if len(case_ids) > 1 else ''}"
     say(f"Recorded {count}. `bi-pipeline run` brings the tables and reports up to date.")
 
 
-def _print_cases(desk: "Desk", condition: str, *parameters: object) -> None:
+def _print_cases(service: "CaseService", condition: str, *parameters: object) -> None:
     terminal = sys.stdout.isatty()
-    result = desk.db.execute(
+    result = service.db.execute(
         f"""
-        SELECT {_TERMINAL_COLUMNS if terminal else "*"} FROM current_cases WHERE {condition}
+        SELECT {_TERMINAL_COLUMNS if terminal else "*"} FROM {service.state.cases}
+        WHERE {condition}
         ORDER BY list_position({list(_STATUSES)}, status), stalled DESC, balance DESC, amount_at_stake DESC,
             case_id
         """,

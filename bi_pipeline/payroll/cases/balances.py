@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Literal, NamedTuple
 
 from bi_pipeline.month import Month
-from bi_pipeline.payroll.cases.log import Entry, Repayment, Ruling, latest_rulings
+from bi_pipeline.payroll.cases.decision_log import DecisionEntry, LogEntry, RepaymentEntry, latest_decisions
 
 ZERO = Decimal(0)
 
@@ -29,7 +29,9 @@ class Payment(NamedTuple):
 
 @dataclass
 class Account:
-    debts: list[Ruling] = field(default_factory=list)
+    """One case's debts, oldest first, and the payments towards them."""
+
+    debts: list[DecisionEntry] = field(default_factory=list)
     payments: list[Payment] = field(default_factory=list)
 
     @property
@@ -42,7 +44,7 @@ class Account:
 
     @property
     def last_repayment(self) -> str | None:
-        """An entry that was taken back is no sign of life, so the total must have grown and stayed."""
+        """The month in which the payments first reached their final total, so a reversed one is ignored."""
         total = ZERO
         for payment in sorted(self.payments):
             total += payment.amount
@@ -51,27 +53,28 @@ class Account:
         return None
 
     def due_in(self, month: str) -> Decimal:
-        """What a deduction in this month can settle: only debts from earlier payrolls."""
+        """The most that a deduction in `month` can repay: the balance of earlier months' debts."""
         owed = sum((debt.owed for debt in self.debts if debt.month < month), ZERO)
         paid = sum((payment.amount for payment in self.payments if payment.paid_in <= month), ZERO)
         return max(owed - paid, ZERO)
 
-    def is_stalled(self, month: Month, patience: int) -> bool:
+    def is_stalled(self, month: Month, stalled_months: int) -> bool:
+        """Whether `stalled_months` have passed since the oldest unpaid debt and the last repayment."""
         total = ZERO
         for debt in self.debts:
             total += debt.owed
             if total > self.repaid:
-                return Month.parse(max(debt.month, self.last_repayment or "")) + patience <= month
+                return Month.parse(max(debt.month, self.last_repayment or "")) + stalled_months <= month
         return False
 
 
-def debts(entries: Sequence[Entry]) -> list[Ruling]:
-    """The findings that stand as to be repaid, oldest first."""
-    owing = (ruling for ruling in latest_rulings(entries).values() if ruling.decision == "repay")
-    return sorted(owing, key=lambda ruling: (ruling.month, ruling.finding_id))
+def debts(entries: Sequence[LogEntry]) -> list[DecisionEntry]:
+    """The findings whose latest decision is "repay", oldest first."""
+    owing = (entry for entry in latest_decisions(entries).values() if entry.decision == "repay")
+    return sorted(owing, key=lambda entry: (entry.month, entry.finding_id))
 
 
-def settle(entries: Sequence[Entry], restitutions: Iterable[Restitution]) -> dict[str, Account]:
+def build_accounts(entries: Sequence[LogEntry], restitutions: Iterable[Restitution]) -> dict[str, Account]:
     """The account of each case that has one. A restitution goes to the person's oldest case first."""
     accounts: dict[str, Account] = defaultdict(Account)
     debtors: dict[tuple[str | None, str | None], dict[str, Account]] = defaultdict(dict)
@@ -79,11 +82,11 @@ def settle(entries: Sequence[Entry], restitutions: Iterable[Restitution]) -> dic
         accounts[debt.case_id].debts.append(debt)
         debtors[debt.agency, debt.person_key][debt.case_id] = accounts[debt.case_id]
     for entry in entries:
-        if isinstance(entry, Repayment):
+        if isinstance(entry, RepaymentEntry):
             accounts[entry.case_id].payments.append(Payment(entry.month, entry.amount, "entered"))
-    for month, agency, person_key, left in sorted(restitutions, key=lambda each: each.month):
+    for month, agency, person_key, remaining in sorted(restitutions, key=lambda each: each.month):
         for account in debtors[agency, person_key].values():
-            if (share := min(left, account.due_in(month))) > 0:
+            if (share := min(remaining, account.due_in(month))) > 0:
                 account.payments.append(Payment(month, share, "payroll"))
-                left -= share
+                remaining -= share
     return dict(accounts)

@@ -9,8 +9,8 @@ from bi_pipeline.errors import UserError
 from bi_pipeline.files import digest
 from bi_pipeline.month import Month
 from bi_pipeline.payroll.cases.balances import debts
-from bi_pipeline.payroll.cases.log import Entry, read_log
-from bi_pipeline.payroll.cases.state import work_out_cases
+from bi_pipeline.payroll.cases.decision_log import LogEntry, read_log
+from bi_pipeline.payroll.cases.state import compute_case_state
 from bi_pipeline.step import StepContext, StepOutput
 from bi_pipeline.warehouse.tables.cases import CASES, FINDING_STATUSES, REPAYMENTS
 
@@ -21,7 +21,7 @@ class LogSnapshot:
 
     folder: Path
 
-    def entries_until(self, month: Month) -> list[Entry]:
+    def entries_until(self, month: Month) -> list[LogEntry]:
         """The entries that apply to `month` or an earlier one. Raises if the log is damaged."""
         entries, error = self._entries_and_error
         if error:
@@ -39,7 +39,7 @@ class LogSnapshot:
         return (first + 1).through(month - 1) if first else []
 
     @cached_property
-    def _entries_and_error(self) -> tuple[list[Entry], str]:
+    def _entries_and_error(self) -> tuple[list[LogEntry], str]:
         # A damaged log must fail this step alone, not the planning of every other.
         try:
             return read_log(self.folder), ""
@@ -64,17 +64,23 @@ def build_case_tables(context: StepContext, log: LogSnapshot, stalled_months: in
 
     Reads `findings`, `payslip_facts`, and `earlier_payslip_facts` for `log.months_of_repayment`.
     """
-    payslips = "FROM payslip_facts UNION ALL FROM earlier_payslip_facts"
-    work_out_cases(context.db, log.entries_until(context.month), payslips, context.month, stalled_months)
-    [(open_cases, stalled, balance)] = context.db.execute("""
+    state = compute_case_state(
+        context.db,
+        log.entries_until(context.month),
+        findings="findings",
+        payslip_facts="(FROM payslip_facts UNION ALL FROM earlier_payslip_facts)",
+        month=context.month,
+        stalled_months=stalled_months,
+    )
+    [(open_cases, stalled, balance)] = context.db.execute(f"""
         SELECT count(*) FILTER (status = 'open'), count(*) FILTER (stalled), coalesce(sum(balance), 0)
-        FROM current_cases
+        FROM {state.cases}
     """).fetchall()
     return StepOutput(
         {
-            CASES: "FROM current_cases ORDER BY case_id",
-            FINDING_STATUSES: "FROM current_statuses ORDER BY finding_id",
-            REPAYMENTS: "FROM current_repayments ORDER BY ALL",
+            CASES: f"FROM {state.cases} ORDER BY case_id",
+            FINDING_STATUSES: f"FROM {state.statuses} ORDER BY finding_id",
+            REPAYMENTS: f"FROM {state.repayments} ORDER BY ALL",
         },
         metadata={"open cases": open_cases, "stalled cases": stalled, "balance": float(balance)},
     )

@@ -1,4 +1,4 @@
-"""Dated legal values, and which of them holds for an agency in a month."""
+"""Dated legal values, and the lookup of the one in force for an agency in a month."""
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
@@ -42,10 +42,10 @@ class Brackets:
 
     def increments(self) -> list[tuple[float, float]]:
         """Pairs (threshold, step) such that the tax is the sum of step × max(0, base − threshold)."""
-        below = [Decimal(0), *(rate for _, rate in self.rates)]
+        previous_rates = [Decimal(0), *(rate for _, rate in self.rates)]
         return [
             (float(threshold), float((rate - previous) / 100))
-            for (threshold, rate), previous in zip(self.rates, below, strict=False)
+            for (threshold, rate), previous in zip(self.rates, previous_rates, strict=False)
         ]
 
     def due(self, base: float) -> float:
@@ -53,7 +53,8 @@ class Brackets:
 
 
 Value: TypeAlias = Decimal | Brackets
-Entry: TypeAlias = Value | Literal["unknown", "general"]
+TimelineEntry: TypeAlias = Value | Literal["unknown", "general"]
+"""`general` defers to the general timeline; `unknown` says that there is no value."""
 Level: TypeAlias = Literal["agency", "source", "general"]
 
 
@@ -64,18 +65,19 @@ class Timeline:
     parameter: str
     level: Level
     pattern: str
-    entries: Mapping[Month, Entry]
+    entries: Mapping[Month, TimelineEntry]
     unconfirmed: frozenset[Month] = frozenset()
     presumed: frozenset[Month] = frozenset()
     """The entries that are built in and general: federal values, which need not be a given agency's."""
 
-    def start(self, month: Month) -> Month | None:
+    def valid_from(self, month: Month) -> Month | None:
+        """The first month of the entry that is in force in `month`."""
         return max((start for start in self.entries if start <= month), default=None)
 
-    def at(self, month: Month) -> Entry | None:
-        return self.entries[start] if (start := self.start(month)) else None
+    def entry_for(self, month: Month) -> TimelineEntry | None:
+        return self.entries[start] if (start := self.valid_from(month)) else None
 
-    def covers(self, name: str) -> bool:
+    def matches(self, name: str) -> bool:
         name = name.strip().casefold()
         return name == self.pattern or fnmatchcase(name, self.pattern)
 
@@ -86,13 +88,13 @@ class Law:
     """In order of precedence: an agency's, then a source's, then the general one."""
 
     def value(self, parameter: str, month: Month, agency: str = "", source: str = "") -> Value | None:
-        """What holds in the month; None where no table says."""
+        """The value in force in the month; None if no table has one, or if its entry is "unknown"."""
         names = {"agency": agency, "source": source, "general": ""}
         general_only = False
         for timeline in self.timelines:
             if timeline.parameter != parameter or (general_only and timeline.level != "general"):
                 continue
-            entry = timeline.at(month) if timeline.covers(names[timeline.level]) else None
+            entry = timeline.entry_for(month) if timeline.matches(names[timeline.level]) else None
             if entry == "general":
                 general_only = True
             elif entry is not None:
@@ -100,18 +102,18 @@ class Law:
         return None
 
     def is_presumed(self, parameter: str, month: Month, agency: str = "", source: str = "") -> bool:
-        """Whether the built-in general value holds only because no table names this agency or source."""
+        """Whether the built-in general value applies only because no table names this agency or source."""
         names = {"agency": agency, "source": source, "general": ""}
         return all(
-            timeline.start(month) in {None, *timeline.presumed}
+            timeline.valid_from(month) in {None, *timeline.presumed}
             for timeline in self.timelines
-            if timeline.parameter == parameter and timeline.covers(names[timeline.level])
+            if timeline.parameter == parameter and timeline.matches(names[timeline.level])
         )
 
     def in_force(self, parameters: Collection[str], month: Month) -> list[tuple[object, ...]]:
-        """Every entry that can decide one of these parameters in the month, as text."""
+        """Every timeline's entry for these parameters in the month, as text for a fingerprint."""
         return [
             (each.parameter, each.level, each.pattern, str(each.entries[start]), start in each.presumed)
             for each in self.timelines
-            if each.parameter in parameters and (start := each.start(month))
+            if each.parameter in parameters and (start := each.valid_from(month))
         ]

@@ -8,8 +8,8 @@ import pytest
 
 from bi_pipeline.errors import UserError
 from bi_pipeline.home import Home
-from bi_pipeline.payroll.cases.desk import Mark, writing_desk
-from bi_pipeline.payroll.cases.log import read_log
+from bi_pipeline.payroll.cases.case_service import DecisionRequest, open_for_writing
+from bi_pipeline.payroll.cases.decision_log import read_log
 from bi_pipeline_tests.payroll.audit.homes import add_items, publish
 from bi_pipeline_tests.payroll.cases.conftest import CEILING, MONTHS, Auditor
 from bi_pipeline_tests.support import query
@@ -108,8 +108,8 @@ def test_a_crash_while_recording_leaves_the_log_as_it_was(auditor, monkeypatch):
 
 def test_auditors_who_decide_at_once_all_get_recorded(auditor):
     def decide(finding_id):
-        with writing_desk(auditor.home) as desk:
-            desk.mark([Mark(finding_id, "confirmed")], by="Rita")
+        with open_for_writing(auditor.home) as service:
+            service.record_decisions([DecisionRequest(finding_id, "confirmed")], by="Rita")
 
     ids = list(auditor.findings.values())[:3]
     with ThreadPoolExecutor(3) as pool:

@@ -1,4 +1,4 @@
-"""Reading the law tables: the built-in ones, then the user's over them."""
+"""Loading the built-in law tables and the user's overrides from TOML files."""
 
 import tomllib
 from collections.abc import Iterator
@@ -10,18 +10,18 @@ from typing import Any, get_args
 
 from bi_pipeline.errors import UserError, suggestion
 from bi_pipeline.month import Month
-from bi_pipeline.payroll.law.tables import PARAMETERS, TAXES, Brackets, Entry, Law, Level, Timeline
+from bi_pipeline.payroll.law.tables import PARAMETERS, TAXES, Brackets, Law, Level, Timeline, TimelineEntry
 
-BUILT_IN = Path(__file__).parent
-LARGEST = 10**9
+BUILT_IN_FOLDER = Path(__file__).parent
+AMOUNT_LIMIT = 10**9
 
 
 def load_law(folder: Path | None = None) -> Law:
-    """The built-in tables, with those in `folder` laid over them month by month."""
+    """The built-in tables, overridden month by month by those in `folder`."""
     merged: dict[tuple[str, str, str], Timeline] = {}
-    for path in _files(BUILT_IN) + (_user_files(folder) if folder else []):
-        for timeline in _read(path):
-            if path.parent == BUILT_IN and timeline.level == "general":
+    for path in _files(BUILT_IN_FOLDER) + (_user_files(folder) if folder else []):
+        for timeline in _read_timelines(path):
+            if path.parent == BUILT_IN_FOLDER and timeline.level == "general":
                 timeline = replace(timeline, presumed=frozenset(timeline.entries))
             key = (timeline.parameter, timeline.level, timeline.pattern)
             if old := merged.pop(key, None):
@@ -37,6 +37,7 @@ def load_law(folder: Path | None = None) -> Law:
 
 
 def _precedence(timeline: Timeline) -> tuple[int, bool]:
+    """Agency before source before general; within a level, an exact name before a wildcard."""
     return get_args(Level).index(timeline.level), any(mark in timeline.pattern for mark in "*?[")
 
 
@@ -51,7 +52,7 @@ def _user_files(folder: Path) -> list[Path]:
     return _files(folder)
 
 
-def _read(path: Path) -> Iterator[Timeline]:
+def _read_timelines(path: Path) -> Iterator[Timeline]:
     try:
         document = tomllib.loads(path.read_text(encoding="utf-8-sig"), parse_float=Decimal)
     except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
@@ -59,52 +60,54 @@ def _read(path: Path) -> Iterator[Timeline]:
             f"{path} is not valid TOML in UTF-8: {error}. Write each value as 2025-01 = 1234.56."
         ) from None
     for level in ("agency", "source"):
-        for pattern, tables in _table(document.pop(level, {}), f"{path}, [{level}]").items():
-            for parameter, table in _table(tables, f'{path}, [{level}."{pattern}"]').items():
-                place = f'{path}, [{level}."{pattern}".{parameter}]'
-                yield _timeline(parameter, level, pattern.strip().casefold(), table, place)
+        for pattern, tables in _require_table(document.pop(level, {}), f"{path}, [{level}]").items():
+            for parameter, table in _require_table(tables, f'{path}, [{level}."{pattern}"]').items():
+                location = f'{path}, [{level}."{pattern}".{parameter}]'
+                yield _parse_timeline(parameter, level, pattern.strip().casefold(), table, location)
     for parameter, table in document.items():
-        yield _timeline(parameter, "general", "*", table, f"{path}, [{parameter}]")
+        yield _parse_timeline(parameter, "general", "*", table, f"{path}, [{parameter}]")
 
 
-def _table(value: object, place: str) -> dict[str, Any]:
+def _require_table(value: object, location: str) -> dict[str, Any]:
     if not isinstance(value, dict):
-        raise UserError(f"{place}: this must be a table, with lines such as 2025-01 = 1234.56 under it.")
+        raise UserError(f"{location}: this must be a table, with lines such as 2025-01 = 1234.56 under it.")
     return value
 
 
-def _timeline(parameter: str, level: Level, pattern: str, table: object, place: str) -> Timeline:
+def _parse_timeline(parameter: str, level: Level, pattern: str, table: object, location: str) -> Timeline:
     if parameter not in PARAMETERS:
-        raise UserError(f'{place}: there is no law table "{parameter}". {suggestion(parameter, PARAMETERS)}')
-    lines = _table(table, place)
-    doubts = lines.pop("unconfirmed", [])
+        raise UserError(
+            f'{location}: there is no law table "{parameter}". {suggestion(parameter, PARAMETERS)}'
+        )
+    lines = _require_table(table, location)
+    unconfirmed = lines.pop("unconfirmed", [])
+    if not isinstance(unconfirmed, list):
+        unconfirmed = [unconfirmed]
     try:
         return Timeline(
             parameter,
             level,
             pattern,
-            {Month.parse(month): _entry(parameter, month, value) for month, value in lines.items()},
-            frozenset(
-                Month.parse(str(month)) for month in (doubts if isinstance(doubts, list) else [doubts])
-            ),
+            {Month.parse(month): _parse_entry(parameter, month, value) for month, value in lines.items()},
+            frozenset(Month.parse(str(month)) for month in unconfirmed),
         )
     except UserError as error:
-        raise UserError(f"{place}: {error}") from None
+        raise UserError(f"{location}: {error}") from None
 
 
-def _entry(parameter: str, month: str, value: Any) -> Entry:
+def _parse_entry(parameter: str, month: str, value: Any) -> TimelineEntry:
     if value == "unknown":
         return "unknown"
     if value == "general":
         return "general"
     if parameter in TAXES:
-        return _brackets(month, value)
+        return _parse_brackets(month, value)
     if not _is_amount(value):
         raise UserError(f'{month} must be a number such as 1234.56, without quotes, or "unknown".')
     return Decimal(value)
 
 
-def _brackets(month: str, value: Any) -> Brackets:
+def _parse_brackets(month: str, value: Any) -> Brackets:
     pairs = value if isinstance(value, list) else []
     if not (
         pairs
@@ -119,4 +122,4 @@ def _brackets(month: str, value: Any) -> Brackets:
 
 
 def _is_amount(value: Any) -> bool:
-    return type(value) in (int, Decimal) and Decimal(value).is_finite() and 0 <= value < LARGEST
+    return type(value) in (int, Decimal) and Decimal(value).is_finite() and 0 <= value < AMOUNT_LIMIT

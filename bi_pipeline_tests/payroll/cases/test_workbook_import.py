@@ -3,7 +3,7 @@ from decimal import Decimal
 import pytest
 import xlsxwriter
 
-from bi_pipeline.payroll.cases.typed import parse_amount
+from bi_pipeline.payroll.cases.parsing import parse_amount
 from bi_pipeline.payroll.cases.words import DECISIONS, HEADERS, SHEET
 
 

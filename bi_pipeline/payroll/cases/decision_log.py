@@ -1,4 +1,4 @@
-"""The log of what auditors decided: the one thing in a home that cannot be recomputed.
+"""The append-only log of auditors' decisions and repayments. Unlike the warehouse, it cannot be recomputed.
 
 Each command adds one numbered file to `cases/`, by rename, and no file is ever opened for writing again.
 So a crash records all of a command or none of it.
@@ -19,19 +19,19 @@ from bi_pipeline.payroll.cases.words import Decision
 Money = Annotated[Decimal, Field(max_digits=18, decimal_places=2)]
 
 
-class _Entry(BaseModel):
+class _BaseEntry(BaseModel):
     model_config = ConfigDict(frozen=True)
 
     at: AwareDatetime
     by: str
     case_id: str
     month: str = Field(pattern=r"^[0-9]{4}-(0[1-9]|1[0-2])$")
-    """The first month on which the entry bears."""
+    """The first month to which the entry applies."""
     note: str = ""
 
 
-class Ruling(_Entry):
-    """A decision on a finding. It keeps what it needs of the finding, which a corrected file may remove."""
+class DecisionEntry(_BaseEntry):
+    """A decision on a finding. It copies the finding's details, since a corrected file may remove it."""
 
     kind: Literal["decision"] = "decision"
     decision: Decision
@@ -46,51 +46,51 @@ class Ruling(_Entry):
     """The file that it was imported from."""
 
 
-class Repayment(_Entry):
+class RepaymentEntry(_BaseEntry):
     kind: Literal["repayment"] = "repayment"
     amount: Money
 
 
-Entry: TypeAlias = Ruling | Repayment
+LogEntry: TypeAlias = DecisionEntry | RepaymentEntry
 
-_ENTRY: TypeAdapter[Entry] = TypeAdapter(Annotated[Entry, Field(discriminator="kind")])
+_ENTRY_ADAPTER: TypeAdapter[LogEntry] = TypeAdapter(Annotated[LogEntry, Field(discriminator="kind")])
 _REMEDY = "Restore it from a backup: it holds auditors' decisions."
 
 
-def read_log(folder: Path) -> list[Entry]:
+def read_log(folder: Path) -> list[LogEntry]:
     """Every entry, oldest first."""
     entries = []
-    for number in range(1, _last_number(folder) + 1):
-        path = _path(folder, number)
+    for number in range(1, _last_file_number(folder) + 1):
+        path = _file_path(folder, number)
         try:
             lines = path.read_bytes().splitlines()
         except OSError as error:
             raise UserError(f"{path} cannot be read ({error.strerror}). {_REMEDY}") from None
         for line, text in enumerate(lines or [b""], start=1):
             try:
-                entries.append(_ENTRY.validate_json(text))
+                entries.append(_ENTRY_ADAPTER.validate_json(text))
             except ValidationError:
                 raise UserError(f"{path}, line {line} is damaged. {_REMEDY}") from None
     return entries
 
 
-def append(folder: Path, entries: Sequence[Entry]) -> None:
-    """Record the entries together. The caller holds the home's `cases` lock."""
+def append_to_log(folder: Path, entries: Sequence[LogEntry]) -> None:
+    """Write the entries as one new file. The caller holds the home's `cases` lock."""
     if entries:
         text = "".join(entry.model_dump_json() + "\n" for entry in entries)
-        write_text(_path(folder, _last_number(folder) + 1), text)
+        write_text(_file_path(folder, _last_file_number(folder) + 1), text)
 
 
-def latest_rulings(entries: Sequence[Entry]) -> dict[str, Ruling]:
-    """The decision that stands on each finding."""
-    return {entry.finding_id: entry for entry in entries if isinstance(entry, Ruling)}
+def latest_decisions(entries: Sequence[LogEntry]) -> dict[str, DecisionEntry]:
+    """The most recent decision on each finding, by the finding's id."""
+    return {entry.finding_id: entry for entry in entries if isinstance(entry, DecisionEntry)}
 
 
-def _path(folder: Path, number: int) -> Path:
+def _file_path(folder: Path, number: int) -> Path:
     return folder / f"{number:06d}.jsonl"
 
 
-def _last_number(folder: Path) -> int:
-    # Unlike glob, iterdir does not take a folder that it may not read for an empty one.
+def _last_file_number(folder: Path) -> int:
+    # iterdir raises on an unreadable folder, where glob would find it empty.
     names = [path.name for path in folder.iterdir()] if folder.exists() else []
     return max((int(name[:-6]) for name in names if re.fullmatch(r"[0-9]{6,}\.jsonl", name)), default=0)

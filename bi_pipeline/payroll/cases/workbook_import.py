@@ -12,43 +12,47 @@ from bi_pipeline.intake.inputs import InputFile
 from bi_pipeline.intake.names import fold
 from bi_pipeline.intake.rows import Row
 from bi_pipeline.intake.workbooks import TYPED, Workbook
-from bi_pipeline.payroll.cases.desk import Mark, refuse
-from bi_pipeline.payroll.cases.typed import parse_amount, parse_decision
+from bi_pipeline.payroll.cases.case_service import DecisionRequest, raise_if_errors
+from bi_pipeline.payroll.cases.parsing import parse_amount, parse_decision
 from bi_pipeline.payroll.cases.words import HEADERS
 
-HEADER_ROWS = 10
+HEADER_SEARCH_ROWS = 10
 
-_COLUMNS = {fold(header): column for headers in HEADERS.values() for column, header in headers.items()}
+_COLUMN_BY_HEADER = {
+    fold(header): column for headers in HEADERS.values() for column, header in headers.items()
+}
 
 
-def read_marks(home: Home, path: Path) -> list[Mark]:
+def read_decisions(home: Home, path: Path) -> list[DecisionRequest]:
     """The rows in which the auditor wrote something, from every sheet of findings."""
-    marks, faults = [], []
-    for place, cells in _filled_rows(home, path):
+    requests, errors = [], []
+    for location, cells in _filled_rows(home, path):
         try:
-            marks.append(_mark(cells, place))
+            requests.append(_parse_row(cells, location))
         except UserError as error:
-            faults.append(f"{place}: {error}")
-    refuse(faults)
-    return marks
+            errors.append(f"{location}: {error}")
+    raise_if_errors(errors)
+    return requests
 
 
-def _mark(cells: dict[str, str], place: str) -> Mark:
+def _parse_row(cells: dict[str, str], location: str) -> DecisionRequest:
     decision, amount, note = (cells.get(column, "") for column in ("decision", "amount", "note"))
     if not cells.get("finding_id"):
         raise UserError("The row has no finding_id. Copy it from the month's workbook.")
+    # The reader tags number cells with TYPED, which is not part of a note.
     if note.removesuffix(TYPED).lstrip("-").replace(".", "", 1).isdigit():
         note = note.removesuffix(TYPED)
-    return Mark(
+    return DecisionRequest(
         cells["finding_id"],
         parse_decision(decision) if decision else None,
         parse_amount(amount) if amount else None,
         note,
-        place,
+        location,
     )
 
 
 def _filled_rows(home: Home, path: Path) -> Iterator[tuple[str, dict[str, str]]]:
+    """The location and the cells, by column, of each row with a decision, an amount or a note."""
     has_findings = False
     with tempfile.TemporaryDirectory() as scratch:
         found = members(InputFile(path), home.settings.intake, Path(scratch))
@@ -56,7 +60,7 @@ def _filled_rows(home: Home, path: Path) -> Iterator[tuple[str, dict[str, str]]]
     for label, book in books:
         for sheet in book.sheets():
             rows = book.rows(sheet)
-            columns = next(filter(None, map(_header, islice(rows, HEADER_ROWS))), {})
+            columns = next(filter(None, map(_header_columns, islice(rows, HEADER_SEARCH_ROWS))), {})
             has_findings |= bool(columns)
             for row in rows if columns else ():
                 cells = {columns[index]: cell for index, cell in enumerate(row.cells) if index in columns}
@@ -69,7 +73,11 @@ def _filled_rows(home: Home, path: Path) -> Iterator[tuple[str, dict[str, str]]]
         )
 
 
-def _header(row: Row) -> dict[int, str]:
+def _header_columns(row: Row) -> dict[int, str]:
     """The auditor's columns by position, if this row is a sheet's header."""
-    columns = {index: _COLUMNS[fold(cell)] for index, cell in enumerate(row.cells) if fold(cell) in _COLUMNS}
+    columns = {
+        index: _COLUMN_BY_HEADER[fold(cell)]
+        for index, cell in enumerate(row.cells)
+        if fold(cell) in _COLUMN_BY_HEADER
+    }
     return columns if {"finding_id", "decision"} <= set(columns.values()) else {}
