@@ -55,7 +55,10 @@ class Densities:
         terms[..., 3] = -along - tilt * slope
         terms[..., 4] = 2 * tilt
         terms[..., 5] = -across
-        self.sharp = np.nonzero(terms[..., 3] * x * x - across * y * y < -SHARPEST)
+        # The size of the terms that cancel at a typical point of the component. They are large if the mean is
+        # far from the origin, or if the component is a long thin line.
+        cancelling = across * (y * y + yy) - terms[..., 3] * x * x
+        self.sharp = np.nonzero(cancelling > SHARPEST)
         self.any_sharp = len(self.sharp[0]) > 0
         if self.any_sharp:
             self._sharp = [each[self.sharp][:, None] for each in (x, y, slope, along, across, height)]

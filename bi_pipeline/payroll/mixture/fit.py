@@ -27,6 +27,12 @@ MOST_ROUNDS = 2000
 MOST_MOVES = 10
 PATIENCE = 2
 WORTHWHILE = 0.002
+# A few times the relative spacing of floats.
+FLOAT_RESOLUTION = 1e-15
+# No deviation is under this share of the points' range. That holds a component's slope to about 1e40, so a
+# residual from it can be squared without overflow for any point up to MAX_MAGNITUDE.
+MIN_RELATIVE_WIDTH = 1e-40
+MIN_VARIANCE = 1e-100
 
 
 def fit_mixture(
@@ -59,15 +65,30 @@ def fit_mixture(
     # Squares lose the fewest digits about the middle of the data.
     centre = np.median(array, axis=0)
     cloud = distinct(array - centre)
-    # A component narrower than the spacing of floats could not be stored.
-    floor = max(float(variance_floor), float(1e-15 * np.abs(centre).max()) ** 2, 1e-100)
+    floor = max(float(variance_floor), _lowest_safe_floor(array, centre))
     size = min(int(components), len(cloud))
     search = _published if start == "published" else _staged
     best = search(cloud, size, int(restarts), floor, float(tolerance), np.random.default_rng(seed))
 
     best = best[np.argsort(-best[:, 0], kind="stable")]
-    xx, xy, yy = covariances(best, floor)
-    return Mixture(best[:, 0], best[:, 1:3] + centre, np.stack([xx, xy, xy, yy], axis=1).reshape(-1, 2, 2))
+    return _to_mixture(best, centre, floor)
+
+
+def _lowest_safe_floor(points: Floats, centre: Floats) -> float:
+    """The least variance that floating point can work with, for points of this position and range."""
+    spacing = FLOAT_RESOLUTION * np.abs(centre).max()
+    narrowest = MIN_RELATIVE_WIDTH * np.abs(points - centre).max()
+    return float(max(spacing**2, narrowest**2, MIN_VARIANCE))
+
+
+def _to_mixture(components: Floats, centre: Floats, floor: float) -> Mixture:
+    """Components (K, 6) that were fitted about `centre`, in the points' own coordinates."""
+    means = components[:, 1:3] + centre
+    xx, xy, yy = covariances(components, floor)
+    # Adding the centre back rounds each mean. A component narrower than that error would miss its own points.
+    extra_x, extra_y = np.maximum((FLOAT_RESOLUTION * means) ** 2 - floor, 0).T
+    matrices = np.stack([xx + extra_x, xy, xy, yy + extra_y], axis=1).reshape(-1, 2, 2)
+    return Mixture(components[:, 0], means, matrices)
 
 
 def _check_options(

@@ -45,11 +45,11 @@ class Mixture:
     covariances: Floats
 
     def log_density(self, points: ArrayLike) -> Floats:
-        """The natural logarithm of the density at each of N×2 points, shape (N,)."""
+        """The natural logarithm of the density at each of N×2 points, shape (N,). It is always finite."""
         array = as_points(points)
         result = np.empty(len(array))
         for rows, joint in self._log_joints(array):
-            peak = joint.max(axis=0)
+            peak = joint.max(axis=0, initial=np.finfo(np.float64).min)
             joint -= peak
             result[rows] = peak + np.log(np.exp(np.maximum(joint, -50, out=joint), out=joint).sum(axis=0))
         return result
@@ -73,4 +73,7 @@ class Mixture:
             rows = slice(first, first + step)
             dx = points[rows, 0] - self.means[:, :1]
             dy = points[rows, 1] - self.means[:, 1:] - slope * dx
-            yield rows, constant - dx * dx * (0.5 / xx) - dy * dy * (0.5 / residual)
+            # Where a point is over 1e154 deviations away, the result is -inf: that component cannot hold it.
+            with np.errstate(over="ignore"):
+                joint = constant - dx * dx * (0.5 / xx) - dy * dy * (0.5 / residual)
+            yield rows, joint

@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sklearn.mixture import GaussianMixture
 
+from bi_pipeline.payroll.mixture import Mixture
 from bi_pipeline.payroll.mixture.components import covariances
 from bi_pipeline.payroll.mixture.em import climb, step
 from bi_pipeline.payroll.mixture.starts import published_starts, spread_starts
@@ -97,3 +98,13 @@ def test_a_point_far_from_every_component_counts_in_full():
     likelihoods, following = step(cloud_of([[0, 0], [1000, 0]]), standard, 0)
     assert likelihoods[0] == pytest.approx(-np.log(2 * np.pi) - 1000**2 / 4)
     assert following[0, 0, 1] == pytest.approx(500)
+
+
+def test_a_thin_line_through_the_origin_loses_no_digits_to_cancellation():
+    x = np.linspace(-1e5, 1e5, 301)
+    points = np.column_stack([x, 0.11 * x])
+    variance = x.var()
+    line = np.array([[[1, 0, 0, variance, 0.11 * variance, 0.11**2 * variance]]])
+    from_differences = Mixture(np.ones(1), np.zeros((1, 2)), matrices(line[0], 1e-6)).log_density(points)
+    likelihoods, _ = step(cloud_of(points), line, 1e-6)
+    assert likelihoods[0] == pytest.approx(from_differences.mean(), abs=1e-10)

@@ -135,6 +135,22 @@ def test_degenerate_points_get_a_sound_mixture(name, start, floor):
     assert_sound(fit_mixture(points, 8, restarts=2, variance_floor=floor, start=start), points)
 
 
+def test_a_steep_line_of_huge_points_does_not_overflow_at_a_point_far_to_its_side():
+    # The line's slope is 1e63, so the other point's residual from it is 1e163, whose square overflows.
+    line = np.linspace(-1, 1, 21)[:, None] * [1e36, 1e99]
+    points = np.vstack([line, [[1e100, 0]]])
+    mixture = fit_mixture(points, 2)
+    assert_sound(mixture, points)
+    assert mixture.weights == pytest.approx([21 / 22, 1 / 22])
+
+
+def test_a_tie_far_from_the_median_keeps_its_density_though_centring_rounds_it():
+    # Taking the median, 1, from the tie and adding it back gives the next float down.
+    tie = [2.0**53 + 2, 0]
+    mixture = fit_mixture([[1, 0]] * 3 + [tie] * 2, 2)
+    assert mixture.log_density([tie])[0] > 0
+
+
 AMOUNTS = st.sampled_from([0, 0.01, 3000, 3000.01]) | st.floats(-1e12, 1e12)
 
 

@@ -27,3 +27,12 @@ def test_no_points_have_no_densities():
 def test_a_missing_value_is_an_error_and_not_a_density():
     with pytest.raises(ValueError, match="the first at index 1"):
         MIXTURE.log_density([[0, 0], [np.nan, 0]])
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_a_log_density_below_the_range_of_floats_is_the_lowest_float():
+    narrow = Mixture(np.ones(1), np.zeros((1, 2)), 1e-120 * np.eye(2)[None])
+    assert narrow.log_density([[1e100, 0], [0, 0]]).tolist() == [
+        np.finfo(float).min,
+        pytest.approx(-np.log(2 * np.pi * 1e-120)),
+    ]
