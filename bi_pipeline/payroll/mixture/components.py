@@ -8,23 +8,23 @@ import numpy as np
 from bi_pipeline.payroll.mixture.model import Floats
 
 
-def from_sums(sums: Floats) -> Floats:
-    """Components, from the sums (..., 6) of their points' weighted features."""
+def from_moments(sums: Floats) -> Floats:
+    """Components, from their raw moments (..., 6): the sums of their points' weighted features."""
     components = sums / sums[..., :1]
     components[..., 0] = sums[..., 0]
     x, y = components[..., 1], components[..., 2]
     components[..., 3] -= x * x
     components[..., 4] -= x * y
     components[..., 5] -= y * y
-    return mended(components)
+    return clip_to_psd(components)
 
 
-def mended(components: Floats) -> Floats:
+def clip_to_psd(components: Floats) -> Floats:
     """Make each scatter positive semi-definite, in place: rounding can leave it just short of that."""
     variances = components[..., 3::2]
     deviations = np.sqrt(np.maximum(variances, 0, out=variances))
-    most = deviations[..., 0] * deviations[..., 1]
-    components[..., 4] = np.minimum(np.maximum(components[..., 4], -most), most)
+    limit = deviations[..., 0] * deviations[..., 1]
+    components[..., 4] = np.minimum(np.maximum(components[..., 4], -limit), limit)
     return components
 
 
@@ -34,14 +34,14 @@ def covariances(components: Floats, floor: float) -> tuple[Floats, Floats, Float
     return xx, components[..., 4], yy
 
 
-def log_area(components: Floats, floor: float) -> Floats:
+def half_log_det(components: Floats, floor: float) -> Floats:
     """Half the log of each covariance's determinant."""
     xx, xy, yy = covariances(components, floor)
-    area: Floats = (np.log(xx) + np.log(yy - xy / xx * xy)) / 2
-    return area
+    result: Floats = (np.log(xx) + np.log(yy - xy / xx * xy)) / 2
+    return result
 
 
-def union(a: Floats, b: Floats) -> Floats:
+def merge_components(a: Floats, b: Floats) -> Floats:
     """The components with the weight, mean and scatter of `a` and `b` together."""
     weight = a[..., 0] + b[..., 0]
     of_a, of_b = a[..., :1] / weight[..., None], b[..., :1] / weight[..., None]
@@ -49,4 +49,4 @@ def union(a: Floats, b: Floats) -> Floats:
     both = of_a * a + of_b * b
     both[..., 0] = weight
     both[..., 3:] += of_a * of_b * gap[..., [0, 0, 1]] * gap[..., [0, 1, 1]]
-    return mended(both)
+    return clip_to_psd(both)

@@ -1,4 +1,8 @@
-"""Fitting a mixture: restarts race on a sample; the winner is rearranged, then polished on all points."""
+"""Fitting a mixture in stages.
+
+The restarts are compared on a small sample. The best is improved by split-and-merge moves on a larger one,
+and then refined on all points.
+"""
 
 import math
 from numbers import Integral, Real
@@ -7,26 +11,26 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bi_pipeline.payroll.mixture.cloud import Cloud, distinct, thinned
 from bi_pipeline.payroll.mixture.components import covariances
-from bi_pipeline.payroll.mixture.em import Fits, climb
-from bi_pipeline.payroll.mixture.model import LARGEST, Floats, Mixture, as_points
-from bi_pipeline.payroll.mixture.moves import rearranged
-from bi_pipeline.payroll.mixture.starts import published_starts, spread_starts
+from bi_pipeline.payroll.mixture.em import EMResult, run_em
+from bi_pipeline.payroll.mixture.initialisation import kmeans_plus_plus_starts, published_starts
+from bi_pipeline.payroll.mixture.model import MAX_MAGNITUDE, Floats, Mixture, as_points
+from bi_pipeline.payroll.mixture.split_merge import split_and_merge
+from bi_pipeline.payroll.mixture.weighted_points import WeightedPoints, collapse_ties, subsample
 
-# The sample of each stage, in points per component, and as if for at least FEWEST components.
-RACE_POINTS = 20
-MOVE_POINTS = 130
-POLISH_POINTS = 530
-FEWEST = 30
-# Rounds of EM in each leg of the race, after a move, and in a polish.
-RACE_ROUNDS = 5
-MOVE_ROUNDS = 6
-MOST_ROUNDS = 2000
-# Rearranging ends after MOST_MOVES attempts at most, or after PATIENCE that gain less than WORTHWHILE.
-MOST_MOVES = 10
+# Each stage's sample size, in points per component, counting at least MIN_SAMPLE_COMPONENTS components.
+RESTART_SAMPLE = 20
+SPLIT_MERGE_SAMPLE = 130
+REFINE_SAMPLE = 530
+MIN_SAMPLE_COMPONENTS = 30
+# EM iterations in each of the two stages that compare restarts, after a move, and in a refinement.
+RESTART_ITERATIONS = 5
+SPLIT_MERGE_ITERATIONS = 6
+MAX_ITERATIONS = 2000
+# Split-and-merge ends after MAX_SPLIT_MERGES moves, or after PATIENCE moves that gain less than MIN_GAIN.
+MAX_SPLIT_MERGES = 10
 PATIENCE = 2
-WORTHWHILE = 0.002
+MIN_GAIN = 0.002
 # A few times the relative spacing of floats.
 FLOAT_RESOLUTION = 1e-15
 # No deviation is under this share of the points' range. That holds a component's slope to about 1e40, so a
@@ -48,7 +52,7 @@ def fit_mixture(
     """Fit a Gaussian mixture with full covariances to N×2 `points`, by EM.
 
     The mixture has `components` components, heaviest first, or one per distinct point if that is fewer.
-    EM ends when a round on all points gains less than `tolerance` in mean log-likelihood. `variance_floor`
+    EM ends when an iteration gains less than `tolerance` in mean log-likelihood. `variance_floor`
     is added to each covariance's diagonal, in the squared units of `points`. The result depends on the
     arguments alone, and not on the order of the points.
 
@@ -62,13 +66,13 @@ def fit_mixture(
         raise ValueError("points is empty. A mixture needs at least one point.")
     _check_options(components, restarts, tolerance, variance_floor, seed, start)
 
-    # Squares lose the fewest digits about the middle of the data.
+    # Centring reduces the cancellation in second moments.
     centre = np.median(array, axis=0)
-    cloud = distinct(array - centre)
+    data = collapse_ties(array - centre)
     floor = max(float(variance_floor), _lowest_safe_floor(array, centre))
-    size = min(int(components), len(cloud))
-    search = _published if start == "published" else _staged
-    best = search(cloud, size, int(restarts), floor, float(tolerance), np.random.default_rng(seed))
+    size = min(int(components), len(data))
+    search = _fit_published if start == "published" else _fit_in_stages
+    best = search(data, size, int(restarts), floor, float(tolerance), np.random.default_rng(seed))
 
     best = best[np.argsort(-best[:, 0], kind="stable")]
     return _to_mixture(best, centre, floor)
@@ -94,58 +98,62 @@ def _to_mixture(components: Floats, centre: Floats, floor: float) -> Mixture:
 def _check_options(
     components: object, restarts: object, tolerance: object, floor: object, seed: object, start: object
 ) -> None:
-    for name, value, least in (("components", components, 1), ("restarts", restarts, 1), ("seed", seed, 0)):
-        if not isinstance(value, Integral) or int(value) < least:
-            raise ValueError(f"{name} must be a whole number, {least} or more, but it is {value!r}.")
+    for name, value, minimum in (("components", components, 1), ("restarts", restarts, 1), ("seed", seed, 0)):
+        if not isinstance(value, Integral) or int(value) < minimum:
+            raise ValueError(f"{name} must be a whole number, {minimum} or more, but it is {value!r}.")
     for name, value in (("tolerance", tolerance), ("variance_floor", floor)):
-        if not isinstance(value, Real) or not 0 <= float(value) <= LARGEST:
-            raise ValueError(f"{name} must be a number from 0 to {LARGEST:g}, but it is {value!r}.")
+        if not isinstance(value, Real) or not 0 <= float(value) <= MAX_MAGNITUDE:
+            raise ValueError(f"{name} must be a number from 0 to {MAX_MAGNITUDE:g}, but it is {value!r}.")
     if start not in ("spread", "published"):
         raise ValueError(f'start must be "spread" or "published", but it is {start!r}.')
 
 
-def _published(
-    cloud: Cloud, size: int, restarts: int, floor: float, tolerance: float, random: np.random.Generator
+def _fit_published(
+    data: WeightedPoints, size: int, restarts: int, floor: float, tolerance: float, rng: np.random.Generator
 ) -> Floats:
     fits = [
-        climb(cloud, start[None], floor, MOST_ROUNDS, tolerance, momentum=False)
-        for start in published_starts(cloud, size, restarts, random)
+        run_em(data, start[None], floor, MAX_ITERATIONS, tolerance, momentum=False)
+        for start in published_starts(data, size, restarts, rng)
     ]
-    return max(fits, key=lambda fit: fit.likelihood).mixture
+    return max(fits, key=lambda fit: fit.log_likelihood).mixture
 
 
-def _staged(
-    cloud: Cloud, size: int, restarts: int, floor: float, tolerance: float, random: np.random.Generator
+def _fit_in_stages(
+    data: WeightedPoints, size: int, restarts: int, floor: float, tolerance: float, rng: np.random.Generator
 ) -> Floats:
-    if size in (1, len(cloud)):
+    if size in (1, len(data)):
         # All points together, or each alone: there is nothing to search for.
-        return climb(cloud, spread_starts(cloud, size, 1, random), floor, MOST_ROUNDS, tolerance).mixture
-    large = thinned(cloud, POLISH_POINTS * max(size, FEWEST), random)
-    medium = thinned(large, MOVE_POINTS * max(size, FEWEST), random)
-    small = thinned(medium, RACE_POINTS * max(size, FEWEST), random)
+        return run_em(
+            data, kmeans_plus_plus_starts(data, size, 1, rng), floor, MAX_ITERATIONS, tolerance
+        ).mixture
+    large = subsample(data, REFINE_SAMPLE * max(size, MIN_SAMPLE_COMPONENTS), rng)
+    medium = subsample(large, SPLIT_MERGE_SAMPLE * max(size, MIN_SAMPLE_COMPONENTS), rng)
+    small = subsample(medium, RESTART_SAMPLE * max(size, MIN_SAMPLE_COMPONENTS), rng)
 
-    # Few components leave few moves, so the race decides more. It is also cheaper, so it runs longer.
-    rounds = RACE_ROUNDS * max(1, 16 // size)
-    heat = climb(small, spread_starts(small, size, restarts, random), floor, rounds, tolerance)
-    best = climb(medium, heat.mixtures[: math.ceil(restarts / 4)], floor, rounds, tolerance)
+    # With few components there are few moves, so the restarts matter more. They are also cheaper to run.
+    iterations = RESTART_ITERATIONS * max(1, 16 // size)
+    first_stage = run_em(
+        small, kmeans_plus_plus_starts(small, size, restarts, rng), floor, iterations, tolerance
+    )
+    best = run_em(medium, first_stage.mixtures[: math.ceil(restarts / 4)], floor, iterations, tolerance)
     if size > 2:
         # A month has hundreds of small categories, and the first few moves gain the most.
-        moves = min(MOST_MOVES, 3 + len(cloud) // 2000)
-        best = _rearrange(medium, best, moves, floor, tolerance, random)
-    if large is not cloud:
-        best = climb(large, best.mixture[None], floor, MOST_ROUNDS, tolerance)
-    return climb(cloud, best.mixture[None], floor, MOST_ROUNDS, tolerance).mixture
+        moves = min(MAX_SPLIT_MERGES, 3 + len(data) // 2000)
+        best = _improve_by_split_merge(medium, best, moves, floor, tolerance, rng)
+    if large is not data:
+        best = run_em(large, best.mixture[None], floor, MAX_ITERATIONS, tolerance)
+    return run_em(data, best.mixture[None], floor, MAX_ITERATIONS, tolerance).mixture
 
 
-def _rearrange(
-    cloud: Cloud, best: Fits, moves: int, floor: float, tolerance: float, random: np.random.Generator
-) -> Fits:
-    idle = 0
+def _improve_by_split_merge(
+    data: WeightedPoints, best: EMResult, moves: int, floor: float, tolerance: float, rng: np.random.Generator
+) -> EMResult:
+    stalled = 0
     for _ in range(moves):
-        proposal = rearranged(cloud, best.mixture, floor, random)
-        moved = climb(cloud, proposal[None], floor, MOVE_ROUNDS, tolerance)
-        idle += moved.likelihood < best.likelihood + WORTHWHILE
-        best = max(best, moved, key=lambda fit: fit.likelihood)
-        if idle == PATIENCE:
+        proposal = split_and_merge(data, best.mixture, floor, rng)
+        moved = run_em(data, proposal[None], floor, SPLIT_MERGE_ITERATIONS, tolerance)
+        stalled += moved.log_likelihood < best.log_likelihood + MIN_GAIN
+        best = max(best, moved, key=lambda fit: fit.log_likelihood)
+        if stalled == PATIENCE:
             break
     return best

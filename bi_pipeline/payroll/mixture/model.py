@@ -9,13 +9,13 @@ from numpy.typing import ArrayLike, NDArray
 Floats = NDArray[np.float64]
 
 # Squares of larger values, summed over a payroll, would overflow.
-LARGEST = 1e100
+MAX_MAGNITUDE = 1e100
 # Points × components evaluated at once, so that the working arrays stay in the processor's cache.
-BLOCK = 32_768
+BLOCK_SIZE = 32_768
 
 
 def as_points(points: ArrayLike) -> Floats:
-    """`points` as an N×2 array of finite floats, or a ValueError that says what to mend."""
+    """`points` as an N×2 array of finite floats, or a ValueError that gives the remedy."""
     try:
         if np.iscomplexobj(points):
             raise TypeError("they are complex")
@@ -27,10 +27,10 @@ def as_points(points: ArrayLike) -> Floats:
             f"points must be an N×2 array, but its shape is {array.shape}. "
             "Give one row per payslip, as in np.column_stack([gross, deductions])."
         )
-    if array.size and not (array.min() >= -LARGEST and array.max() <= LARGEST):
-        rows = np.flatnonzero(~(np.abs(array) <= LARGEST).all(axis=1))
+    if array.size and not (array.min() >= -MAX_MAGNITUDE and array.max() <= MAX_MAGNITUDE):
+        rows = np.flatnonzero(~(np.abs(array) <= MAX_MAGNITUDE).all(axis=1))
         raise ValueError(
-            f"points holds NaN, infinity or a value beyond ±{LARGEST:g} in {len(rows)} of its rows, "
+            f"points holds NaN, infinity or a value beyond ±{MAX_MAGNITUDE:g} in {len(rows)} of its rows, "
             f"the first at index {rows[0]}. Remove or mend those rows."
         )
     return array
@@ -68,9 +68,9 @@ class Mixture:
         slope = xy / xx
         residual = yy - slope * xy
         constant = np.log(self.weights[:, None] / (2 * np.pi)) - (np.log(xx) + np.log(residual)) / 2
-        step = max(1, BLOCK // len(self.weights))
-        for first in range(0, len(points), step):
-            rows = slice(first, first + step)
+        block_rows = max(1, BLOCK_SIZE // len(self.weights))
+        for first in range(0, len(points), block_rows):
+            rows = slice(first, first + block_rows)
             dx = points[rows, 0] - self.means[:, :1]
             dy = points[rows, 1] - self.means[:, 1:] - slope * dx
             # Where a point is over 1e154 deviations away, the result is -inf: that component cannot hold it.

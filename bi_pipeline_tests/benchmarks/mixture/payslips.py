@@ -1,4 +1,4 @@
-"""The points that are raced on: gross pay and deductions, in reais."""
+"""The points that are fitted: gross pay and deductions, in reais."""
 
 from pathlib import Path
 

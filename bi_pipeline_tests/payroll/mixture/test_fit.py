@@ -144,7 +144,7 @@ def test_a_steep_line_of_huge_points_does_not_overflow_at_a_point_far_to_its_sid
     assert mixture.weights == pytest.approx([21 / 22, 1 / 22])
 
 
-def test_a_tie_far_from_the_median_keeps_its_density_though_centring_rounds_it():
+def test_a_tie_far_from_the_median_keeps_its_density_though_centring_iterations_it():
     # Taking the median, 1, from the tie and adding it back gives the next float down.
     tie = [2.0**53 + 2, 0]
     mixture = fit_mixture([[1, 0]] * 3 + [tie] * 2, 2)
