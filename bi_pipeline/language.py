@@ -1,18 +1,29 @@
-"""Numbers and dates as a reader of English or Brazilian Portuguese writes them."""
+"""The supported languages, and how each formats numbers and dates."""
 
 from decimal import Decimal
+from functools import cache
 from typing import Literal
 
 from bi_pipeline.month import Month
 
 Language = Literal["en", "pt-BR"]
 
-_SWAP_MARKS = str.maketrans(",.", ".,")
+
+def babel_locale(language: Language) -> str:
+    return language.replace("-", "_")
+
+
+@cache
+def separators(language: Language) -> str:
+    """The thousands separator, then the decimal one."""
+    from babel.numbers import get_decimal_symbol, get_group_symbol
+
+    locale = babel_locale(language)
+    return get_group_symbol(locale) + get_decimal_symbol(locale)
 
 
 def number(value: float | Decimal, language: Language, decimals: int = 0) -> str:
-    text = f"{value:z,.{decimals}f}"
-    return text if language == "en" else text.translate(_SWAP_MARKS)
+    return f"{value:z,.{decimals}f}".translate(str.maketrans(",.", separators(language)))
 
 
 def money(value: float | Decimal, language: Language) -> str:
@@ -28,4 +39,4 @@ def month_name(month: Month, language: Language) -> str:
     """`March 2025` or `março de 2025`."""
     from babel.dates import format_skeleton
 
-    return format_skeleton("yMMMM", month.first_day, locale=language.replace("-", "_"))
+    return format_skeleton("yMMMM", month.first_day, locale=babel_locale(language))

@@ -1,4 +1,6 @@
-"""What a rubric can be. Trails reason about classes, so that one rule serves every source."""
+"""The classes of rubrics. Trails refer to classes, so that one rule serves every source."""
+
+from bi_pipeline.translation import N_
 
 INCOME_CLASSES = {
     "basic_pay": "Salary, retirement pay or pension.",
@@ -37,3 +39,35 @@ DEDUCTION_CLASSES = {
 UNKNOWN = "unknown"
 
 CLASSES = INCOME_CLASSES | DEDUCTION_CLASSES
+
+CLASS_LABELS = {
+    "basic_pay": N_("basic pay"),
+    "subsidio": N_("subsídio"),
+    "personal_advantage": N_("personal advantages"),
+    "bonus": N_("bonuses"),
+    "position": N_("pay for a função"),
+    "overtime": N_("overtime"),
+    "unhealthy_allowance": N_("allowance for unhealthy work"),
+    "danger_allowance": N_("allowance for dangerous work"),
+    "thirteenth": N_("13th salary"),
+    "thirteenth_advance": N_("advance on the 13th salary"),
+    "holiday": N_("holiday pay"),
+    "abono": N_("abono de permanência"),
+    "meal": N_("meal allowance"),
+    "transport": N_("transport allowance"),
+    "childcare": N_("pre-school allowance"),
+    "indemnity": N_("indemnities"),
+    "back_pay": N_("back pay"),
+    "occasional": N_("occasional pay"),
+    "other_agency_pay": N_("pay from the home agency"),
+    "ceiling_cut": N_("ceiling cut"),
+    "thirteenth_ceiling_cut": N_("ceiling cut on the 13th salary"),
+    "pss": N_("pension contribution"),
+    "irrf": N_("income tax"),
+    "loan": N_("loans"),
+    "alimony": N_("alimony"),
+    "absence": N_("absences"),
+    "restitution": N_("restitution"),
+    "other_deduction": N_("other deductions"),
+}
+"""What reasons and reports call each class."""

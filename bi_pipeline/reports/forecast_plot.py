@@ -9,13 +9,14 @@ import numpy as np
 from bi_pipeline.errors import UserError
 from bi_pipeline.files import replacing
 from bi_pipeline.language import Language
+from bi_pipeline.reports.figures import styled_figure
+from bi_pipeline.reports.formatting import Formatter
 from bi_pipeline.reports.page import render
-from bi_pipeline.reports.pictures import drawing
-from bi_pipeline.reports.revenue.picture import SHOWN_PERIODS, add_legend, draw_history
+from bi_pipeline.reports.revenue.history_chart import SHOWN_PERIODS, add_legend, draw_history
 from bi_pipeline.reports.revenue.series import run
 from bi_pipeline.reports.rows import Row
-from bi_pipeline.reports.words import Words
 from bi_pipeline.revenue.runner import Answer
+from bi_pipeline.translation import Translator
 
 FORMATS = ("png", "svg", "pdf", "jpg", "jpeg", "html")
 SERIES_IN_AN_IMAGE = 12
@@ -33,17 +34,17 @@ def plot_format(path: Path) -> str:
 
 def write_plot(path: Path, answers: Sequence[Answer], language: Language) -> None:
     """A page has every series, and an image the largest few."""
-    kind, words = plot_format(path), Words(language)
+    kind = plot_format(path)
     largest_first = sorted(answers, key=lambda answer: -np.nansum(np.abs(answer.series.values[-12:])))
     series = [_series(answer) for answer in largest_first]
     try:
         with replacing(path) as draft:
             if kind == "html":
                 data = {"series": series, "shownPeriods": SHOWN_PERIODS}
-                page = render("forecast.html", words, scripts=("history.js", "forecast.js"), data=data)
+                page = render("forecast.html", language, scripts=("history.js", "forecast.js"), data=data)
                 draft.write_text(page, encoding="utf-8")
             else:
-                _write_image(draft, kind, series, words)
+                _write_image(draft, kind, series, Translator(language))
     except OSError as error:
         raise UserError(f"{path} cannot be written: {error.strerror}. Give --plot another file.") from None
 
@@ -60,16 +61,16 @@ def _series(answer: Answer) -> Row:
     }
 
 
-def _write_image(path: Path, kind: str, series: Sequence[Row], _: Words) -> None:
+def _write_image(path: Path, kind: str, series: Sequence[Row], _: Translator) -> None:
     shown = series[:SERIES_IN_AN_IMAGE]
     columns = 1 if len(shown) <= 3 else 2
     lines = ceil(len(shown) / columns)
-    with drawing(8 if columns == 1 else 13, 1.2 + 2.6 * lines) as figure:
+    with styled_figure(8 if columns == 1 else 13, 1.2 + 2.6 * lines) as figure:
         figure.set_layout_engine("constrained")
         for place, each in enumerate(shown, start=1):
             draw_history(figure.add_subplot(lines, columns, place), each, _)
         add_legend(figure, figure.axes[0], "outside lower left")
         if len(shown) < len(series):
-            counts = {"shown": len(shown), "n": _.number(len(series))}
+            counts = {"shown": len(shown), "n": Formatter(_.language).number(len(series))}
             figure.suptitle(_("The {shown} largest of {n} series. A .html file holds them all.", **counts))
         figure.savefig(path, format=kind, dpi=150)

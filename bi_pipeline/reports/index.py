@@ -6,7 +6,6 @@ from bi_pipeline.home import Home
 from bi_pipeline.month import Month
 from bi_pipeline.reports.page import read_summary, render
 from bi_pipeline.reports.rows import Row
-from bi_pipeline.reports.words import Words
 
 
 def write_index(home: Home) -> None:
@@ -20,6 +19,4 @@ def write_index(home: Home) -> None:
         summaries = {name: read_summary(folder / f"{name}.html") for name in ("audit", "revenue")}
         if any(summaries.values()):
             months.append({"month": month, **summaries})
-    write_text(
-        home.reports / "index.html", render("index.html", Words(home.settings.language), months=months)
-    )
+    write_text(home.reports / "index.html", render("index.html", home.settings.language, months=months))

@@ -1,4 +1,4 @@
-"""One HTML file that needs nothing else: its style, scripts and data are all inside it."""
+"""Rendering a self-contained HTML page, with its style, scripts and data inline."""
 
 import base64
 import hashlib
@@ -7,7 +7,6 @@ import json
 import re
 from collections.abc import Mapping, Sequence
 from functools import cache
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -15,18 +14,20 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from jinja2.utils import htmlsafe_json_dumps
 
 from bi_pipeline import __version__
+from bi_pipeline.language import Language
+from bi_pipeline.reports.formatting import Formatter
 from bi_pipeline.reports.palette import COLOURS
-from bi_pipeline.reports.words import Words, translations
+from bi_pipeline.translation import CATALOGUES, Translator, read_catalogue
 
 FOLDER = Path(__file__).parent
 COMMON_SCRIPTS = ("words.js", "elements.js", "table.js", "chart.js")
 _SUMMARY = re.compile(rb'<meta name="bi-pipeline-summary" content="([^"]*)">')
-_SUMMARY_WITHIN = 4096
+_SUMMARY_SEARCH_BYTES = 4096
 
 
 def render(
     template: str,
-    words: Words,
+    language: Language,
     *,
     scripts: Sequence[str] = (),
     data: Mapping[str, object] | None = None,
@@ -34,18 +35,17 @@ def render(
     **context: object,
 ) -> str:
     """`data` is for the `scripts`, `context` for the template, and `summary` for the index across months."""
-    sources = [_d3(), _joined(*COMMON_SCRIPTS, *scripts)] if scripts else []
-    everything = {"translations": translations(words.language), "colours": COLOURS, **(data or {})}
+    sources = [_d3(), _bundle(*COMMON_SCRIPTS, *scripts)] if scripts else []
+    script_data = {"translations": _script_translations(language), "colours": COLOURS, **(data or {})}
     return (
-        _templates()
+        _environment(language)
         .get_template(template)
         .render(
-            _=words,
             version=__version__,
             colours=COLOURS,
             scripts=sources,
             script_hashes=" ".join(map(_policy_hash, sources)) or "'none'",
-            data=htmlsafe_json_dumps(everything, dumps=_dumps),
+            data=htmlsafe_json_dumps(script_data, dumps=_dumps),
             summary=_dumps(summary) if summary else None,
             **context,
         )
@@ -53,10 +53,10 @@ def render(
 
 
 def read_summary(path: Path) -> dict[str, Any] | None:
-    """The summary at the top of a page, if the page is there and is one of ours."""
+    """The summary in a page's head. None if the page is missing or was not made by `render`."""
     try:
         with path.open("rb") as file:
-            found = _SUMMARY.search(file.read(_SUMMARY_WITHIN))
+            found = _SUMMARY.search(file.read(_SUMMARY_SEARCH_BYTES))
         return dict(json.loads(html.unescape(found[1].decode()))) if found else None
     except (OSError, ValueError):
         return None
@@ -67,18 +67,35 @@ def _dumps(value: object) -> str:
 
 
 @cache
-def _templates() -> Environment:
-    return Environment(
+def _environment(language: Language) -> Environment:
+    environment = Environment(
         loader=FileSystemLoader(FOLDER / "templates"),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    _ = Translator(language)
+    environment.globals.update(_=_, ngettext=_.ngettext, fmt=Formatter(language))
+    return environment
 
 
 @cache
-def _joined(*names: str) -> str:
+def _script_translations(language: Language) -> dict[str, str]:
+    """The catalogue as `_` in the scripts reads it, with a key for each form of a plural."""
+    translations: dict[str, str] = {}
+    for message in read_catalogue(language) if language in CATALOGUES else ():
+        if message.context or message.fuzzy or not message.id or not message.string:
+            continue
+        if isinstance(message.id, str):
+            translations[message.id] = str(message.string)
+        else:
+            translations.update(zip(message.id, message.string, strict=True))
+    return {source: text for source, text in translations.items() if text}
+
+
+@cache
+def _bundle(*names: str) -> str:
     return "\n".join(
         ['"use strict";', *((FOLDER / "scripts" / name).read_text(encoding="utf-8") for name in names)]
     )
@@ -86,13 +103,11 @@ def _joined(*names: str) -> str:
 
 @cache
 def _d3() -> str:
-    """D3 as the mpld3 package ships it. Importing that package would load matplotlib for nothing."""
-    spec = find_spec("mpld3")
-    if spec is None or spec.origin is None:
-        raise ModuleNotFoundError("The reports need the package mpld3. Install bi-pipeline again.")
-    return (Path(spec.origin).parent / "js" / "d3.v5.min.js").read_text(encoding="utf-8")
+    """D3 under its licence, which must go with every copy."""
+    licence = (FOLDER / "vendor/d3/LICENSE").read_text(encoding="utf-8")
+    return f"/*\n{licence}*/\n" + (FOLDER / "vendor/d3/d3.min.js").read_text(encoding="utf-8")
 
 
 def _policy_hash(script: str) -> str:
-    """What the page's content security policy lists, so that no other script can run in it."""
+    """A script's hash for the content security policy, which lets no other script run."""
     return f"'sha256-{base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()}'"

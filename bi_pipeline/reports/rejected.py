@@ -1,8 +1,8 @@
 """The input rows that could not be read, as both reports show them."""
 
 from bi_pipeline.reports.rows import Row, rows
-from bi_pipeline.reports.words import Words
 from bi_pipeline.reports.workbook import Field, Sheet
+from bi_pipeline.translation import Translator
 from bi_pipeline.warehouse.database import Database
 
 REJECTED_ON_THE_PAGE = 50
@@ -16,7 +16,7 @@ def rejected_rows(db: Database) -> list[Row]:
     )
 
 
-def rejected_sheet(_: Words) -> Sheet:
+def rejected_sheet(_: Translator) -> Sheet:
     fields = (
         Field(_("File"), "file", width=40),
         Field(_("Line"), "line", "count"),

@@ -12,6 +12,7 @@ from bi_pipeline.payroll.audit.macros import by_scope, define_macros
 from bi_pipeline.payroll.audit.trail import HISTORY, Trail
 from bi_pipeline.payroll.law.tables import TAXES, Law
 from bi_pipeline.step import StepContext, Window
+from bi_pipeline.translation import Translator
 from bi_pipeline.warehouse.database import Database, literal
 
 
@@ -77,7 +78,8 @@ class Audit:
         }
         # A user's trail is tried even where it does not apply, so that its faults show at once.
         if runnable := [trail for trail in self.trails if applicable[trail] or trail.file]:
-            define_macros(db, context.month, self.language)
+            messages = {message for trail in runnable for message in trail.messages}
+            define_macros(db, context.month, self.language, messages)
             # Several trails share one copy of the chosen rows; a lone one reads from the file.
             kind = "TABLE" if len(runnable) > 1 else "VIEW"
             rows = f"SELECT {_columns(*runnable)} FROM payslip_facts WHERE payslip_id IN ({chosen})"
@@ -108,17 +110,17 @@ class Audit:
 
     def _obstacle(self, trail: Trail, month: Month, scope: Scope) -> str:
         """Why the trail cannot judge these payslips; empty if it can."""
-        english = self.language == "en"
+        _ = Translator(self.language)
         has_history = not scope.earlier_months.isdisjoint(map(str, trail.window(month)))
         lacking = trail.lacking(scope.fields | {HISTORY} if has_history else scope.fields)
         if lacking == [HISTORY]:
-            return "No earlier month to compare with." if english else "Não há mês anterior para comparar."
+            return _("No earlier month to compare with.")
         if fields := ", ".join(field for field in lacking if field != HISTORY):
-            return f"The source does not show: {fields}." if english else f"A fonte não informa: {fields}."
+            return _("The source does not show: {fields}.", fields=fields)
         if tables := ", ".join(
             name for name in trail.law if self.law.value(name, month, scope.agency, scope.source) is None
         ):
-            return f"No law value is known for: {tables}." if english else f"Sem valor legal para: {tables}."
+            return _("No law value is known for: {tables}.", tables=tables)
         return ""
 
     def _define_views(self, trail: Trail, context: StepContext, scopes: list[Scope]) -> None:

@@ -1,14 +1,18 @@
 """The SQL functions that trails may call: wording in the home's language, the month's days, and taxes."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from functools import cache
 
-from bi_pipeline.language import Language
+from bi_pipeline.language import Language, month_name, separators
 from bi_pipeline.month import Month
 from bi_pipeline.payroll.law.tables import Brackets, Value
-from bi_pipeline.warehouse.database import Database
+from bi_pipeline.translation import Translator
+from bi_pipeline.warehouse.database import Database, literal
 
 MACROS = {
     "localised(english, portuguese)": "The text in the home's language.",
+    "gettext(text)": "For built-in trails: a literal text's [translation](reports.md#translations). "
+    "A text that has none stays as it is.",
     "money(x)": "`R$ 1,234.56` or `R$ 1.234,56`.",
     "quantity(x)": "A number with up to two decimals, such as `37.5` or `37,5`.",
     "month_of(date)": "`March 2025` or `março de 2025`.",
@@ -16,23 +20,33 @@ MACROS = {
     "pss_due(base, scope), irrf_due(base, scope)": "The tax on a base, for a trail that lists that table.",
 }
 
-_MESES = "janeiro fevereiro março abril maio junho julho agosto setembro outubro novembro dezembro"
 
-
-def define_macros(db: Database, month: Month, language: Language) -> None:
-    english = language == "en"
+def define_macros(db: Database, month: Month, language: Language, messages: Collection[str]) -> None:
+    """`messages` are the texts that the trails pass to `gettext`."""
     digits = "format('{:,.2f}', round(x::DECIMAL(38,6), 2)::DOUBLE)"
-    month_of = "strftime(d, '%B %Y')" if english else f"{_MESES.split()}[month(d)] || ' de ' || year(d)"
     macros = {
-        "localised(english, portuguese)": "english" if english else "portuguese",
-        "two_decimals(x)": digits if english else f"translate({digits}, ',.', '.,')",
+        "gettext(message)": _translation(messages, Translator(language)),
+        "localised(english, portuguese)": "portuguese" if language == "pt-BR" else "english",
+        "two_decimals(x)": f"translate({digits}, ',.', {literal(separators(language))})",
         "money(x)": "CASE WHEN round(x, 2) < 0 THEN '-R$ ' ELSE 'R$ ' END || two_decimals(abs(x))",
         "quantity(x)": "rtrim(rtrim(two_decimals(x), '0'), '.,')",
-        "month_of(d)": month_of,
+        "month_of(d)": f"format({_month_patterns(language)}[month(d)], year(d))",
         "month_start()": f"DATE '{month.first_day}'",
         "month_end()": f"DATE '{month.last_day}'",
     }
     db.execute(";".join(f"CREATE OR REPLACE TEMP MACRO {call} AS {body}" for call, body in macros.items()))
+
+
+def _translation(messages: Collection[str], _: Translator) -> str:
+    cases = " ".join(f"WHEN {literal(text)} THEN {literal(_.gettext(text))}" for text in sorted(messages))
+    return f"CASE message {cases} ELSE message END" if cases else "message"
+
+
+@cache
+def _month_patterns(language: Language) -> str:
+    """An SQL list of the twelve months' names, each with `{}` for the year."""
+    names = (month_name(Month(2000, number), language).replace("2000", "{}") for number in range(1, 13))
+    return f"[{', '.join(map(literal, names))}]"
 
 
 def by_scope(values: Mapping[int, Value]) -> str:

@@ -11,6 +11,7 @@ from bi_pipeline.month import Month
 from bi_pipeline.payroll.classes import CLASSES
 from bi_pipeline.payroll.law.tables import PARAMETERS
 from bi_pipeline.step import last_months, year_so_far
+from bi_pipeline.translation import Translator
 from bi_pipeline.warehouse.tables.payslips import PAYSLIPS
 
 Severity = Literal["low", "medium", "high"]
@@ -34,6 +35,8 @@ REQUIRED_KEYS = ("title", "legal basis", "severity", "needs")
 HISTORY = "history"
 EVERY_SOURCE_HAS = frozenset({"month", "payslip_id", "category", "gross", "deductions", "net"})
 FIELDS = frozenset({*PAYSLIPS.column_names, *CLASSES, HISTORY})
+
+_GETTEXT_CALL = re.compile(r"\bgettext\(\s*'((?:[^']|'')+)'\s*\)")
 
 
 @dataclass(frozen=True)
@@ -66,8 +69,16 @@ class Trail:
         """Every word of its SQL."""
         return frozenset(re.findall(r"\w+", re.sub(r"(?m)^ *--.*", "", self.text)))
 
+    @cached_property
+    def messages(self) -> tuple[str, ...]:
+        """The texts that its SQL passes to `gettext`."""
+        return tuple(text.replace("''", "'") for text in _GETTEXT_CALL.findall(self.text))
+
     def title_in(self, language: Language) -> str:
-        return self.title_pt if language == "pt-BR" and self.title_pt else self.title
+        """A built-in trail's title is translated in the catalogue, and a user's in its own header."""
+        if language == "pt-BR" and self.title_pt:
+            return self.title_pt
+        return self.title if self.file else Translator(language).gettext(self.title)
 
     def window(self, month: Month) -> list[Month]:
         return year_so_far(month) if self.looks_back == "year" else list(last_months(self.looks_back)(month))

@@ -1,29 +1,42 @@
-"""The words that the workbook shows an auditor, and that its import reads back."""
+"""The words that the workbook shows an auditor, and that its import reads back.
 
-from typing import Literal
+Workbooks already sent out hold these words, so their translations must not change.
+"""
+
+from typing import Literal, get_args
 
 from bi_pipeline.language import Language
+from bi_pipeline.translation import Translator
 
 Decision = Literal["confirmed", "dismissed", "repay", "open"]
 
-SHEET: dict[Language, str] = {"en": "Findings", "pt-BR": "Achados"}
+_TRANSLATORS: dict[Language, Translator] = {language: Translator(language) for language in get_args(Language)}
+
+SHEET: dict[Language, str] = {
+    language: _.pgettext("imported workbook", "Findings") for language, _ in _TRANSLATORS.items()
+}
 
 HEADERS: dict[Language, dict[str, str]] = {
-    "en": {"finding_id": "finding_id", "decision": "Decision", "amount": "Amount to repay", "note": "Note"},
-    "pt-BR": {
+    language: {
         "finding_id": "finding_id",
-        "decision": "Decisão",
-        "amount": "Valor a repor",
-        "note": "Observação",
-    },
+        "decision": _.pgettext("imported workbook", "Decision"),
+        "amount": _.pgettext("imported workbook", "Amount to repay"),
+        "note": _.pgettext("imported workbook", "Note"),
+    }
+    for language, _ in _TRANSLATORS.items()
 }
 
 DECISIONS: dict[Language, dict[Decision, str]] = {
-    "en": {"confirmed": "confirmed", "dismissed": "dismissed", "repay": "to repay", "open": "open"},
-    "pt-BR": {"confirmed": "confirmado", "dismissed": "descartado", "repay": "a repor", "open": "em aberto"},
+    language: {
+        "confirmed": _.pgettext("imported workbook", "confirmed"),
+        "dismissed": _.pgettext("imported workbook", "dismissed"),
+        "repay": _.pgettext("imported workbook", "to repay"),
+        "open": _.pgettext("imported workbook", "open"),
+    }
+    for language, _ in _TRANSLATORS.items()
 }
 
 STATUSES: dict[Language, dict[str, str]] = {
-    "en": dict([*DECISIONS["en"].items(), ("repaid", "repaid")]),
-    "pt-BR": dict([*DECISIONS["pt-BR"].items(), ("repaid", "reposto")]),
+    language: dict([*DECISIONS[language].items(), ("repaid", _("repaid"))])
+    for language, _ in _TRANSLATORS.items()
 }

@@ -2,18 +2,19 @@
 
 from collections import defaultdict
 
-from bi_pipeline.language import Language, money
+from bi_pipeline.language import Language
 from bi_pipeline.payroll.audit.facts import SUMS
+from bi_pipeline.payroll.filter import wording
 from bi_pipeline.payroll.filter.measures import Measure
 from bi_pipeline.payroll.filter.signals import FEW_PEERS, MEASURED, MIXTURE, SIGNALS, Signal
-from bi_pipeline.payroll.filter.wording import comparison, name_of, sentence
 from bi_pipeline.step import StepContext, StepOutput
-from bi_pipeline.warehouse.database import Database
+from bi_pipeline.translation import Translator
+from bi_pipeline.warehouse.database import Database, read_sql
 from bi_pipeline.warehouse.tables.filter import UNUSUAL_PAYSLIPS
 
-MOST = 100
-# A signal is worth telling from a rarity of about one in a hundred. A payslip without one is not listed.
-WORTH_TELLING = 4.6
+MAX_LISTED = 100
+# A signal is reported if it is rarer than about one in a hundred. A payslip without one is not listed.
+MIN_STRENGTH = 4.6
 
 
 def list_unusual(context: StepContext, language: Language) -> StepOutput:
@@ -23,19 +24,19 @@ def list_unusual(context: StepContext, language: Language) -> StepOutput:
     db.execute(f"""
         CREATE TEMP TABLE chosen AS
         SELECT payslip_id FROM payslip_signals ANTI JOIN findings USING (payslip_id)
-        WHERE first_strength >= {WORTH_TELLING} ORDER BY surprise DESC, payslip_id LIMIT {MOST};
+        WHERE first_strength >= {MIN_STRENGTH} ORDER BY surprise DESC, payslip_id LIMIT {MAX_LISTED};
         CREATE TEMP TABLE listed AS
         SELECT *, row_number() OVER (ORDER BY surprise DESC, payslip_id) AS place,
-            [first_signal] || if(second_strength >= {WORTH_TELLING}, [second_signal], []) AS signals
+            [first_signal] || if(second_strength >= {MIN_STRENGTH}, [second_signal], []) AS signals
         FROM {MEASURED} JOIN chosen USING (payslip_id)
     """)
     listed = db.sql("SELECT payslip_id, signals FROM listed ORDER BY place").fetchall()
-    told: dict[str, dict[int, str]] = defaultdict(dict)
+    texts: dict[str, dict[int, str]] = defaultdict(dict)
     for index in sorted({index for _, indices in listed for index in indices}):
-        db.execute(f"CREATE OR REPLACE TEMP VIEW explained AS FROM listed WHERE {index} IN signals")
-        for payslip, text in _explanations(db, SIGNALS[index], language).items():
-            told[payslip][index] = text
-    rows = [(p, SIGNALS[indices[0]].name, " ".join(told[p][i] for i in indices)) for p, indices in listed]
+        explained = f"FROM listed WHERE {index} IN signals"
+        for payslip, text in _reasons(db, explained, SIGNALS[index], Translator(language)).items():
+            texts[payslip][index] = text
+    rows = [(p, SIGNALS[indices[0]].name, " ".join(texts[p][i] for i in indices)) for p, indices in listed]
     db.register("reasons", pd.DataFrame(rows, columns=["payslip_id", "signal", "reason"], dtype="string"))
     return StepOutput(
         {UNUSUAL_PAYSLIPS: "FROM listed JOIN reasons USING (payslip_id) ORDER BY place"},
@@ -43,55 +44,46 @@ def list_unusual(context: StepContext, language: Language) -> StepOutput:
     )
 
 
-def _explanations(db: Database, signal: Signal, language: Language) -> dict[str, str]:
-    """A sentence about `signal` for each payslip of the view `explained`."""
+def _reasons(db: Database, explained: str, signal: Signal, _: Translator) -> dict[str, str]:
+    """A sentence about `signal` for each payslip of the query `explained`."""
     if signal.measure:
-        return _comparisons(db, signal.measure, signal.group, language)
+        return _comparison_reasons(db, explained, signal.measure, signal.group, _)
     if signal is MIXTURE:
-        rows = db.sql("SELECT payslip_id, gross, deductions FROM explained").fetchall()
-        return {
-            payslip: sentence("mixture", language, gross=money(x, language), deductions=money(y, language))
-            for payslip, x, y in rows
-        }
+        rows = db.sql(f"SELECT payslip_id, gross, deductions FROM ({explained})").fetchall()
+        return {payslip: wording.mixture_reason(_, gross, deductions) for payslip, gross, deductions in rows}
     if signal is FEW_PEERS:
-        rows = db.sql(
-            "SELECT e.payslip_id, count(*) FROM explained e JOIN payslip_signals USING (peers) GROUP BY 1"
-        ).fetchall()
-        return {
-            payslip: sentence("few_peers" if count > 1 else "no_peers", language, count=count)
-            for payslip, count in rows
-        }
-    return _pairs(db, language)
+        rows = db.sql(f"""
+            SELECT e.payslip_id, count(*) FROM ({explained}) e JOIN payslip_signals USING (peers) GROUP BY 1
+        """).fetchall()
+        return {payslip: wording.few_peers_reason(_, peers) for payslip, peers in rows}
+    return _rare_pair_reasons(db, explained, _)
 
 
-def _comparisons(db: Database, measure: Measure, group: str, language: Language) -> dict[str, str]:
-    members = f"hash(kind, ({measure.value}) <> 0)" if group == "holders" else group
-    values = f"SELECT payslip_id, {members} AS members, ({measure.value})::DOUBLE AS value FROM"
-    rows = db.sql(f"""
-        WITH own AS ({values} explained), counted AS (
-            SELECT members, value, count(*) AS payslips FROM ({values} {MEASURED})
-            WHERE members IN (SELECT members FROM own) AND value IS NOT NULL GROUP BY ALL
-        ), placed AS (
-            SELECT *, sum(payslips) OVER (PARTITION BY members ORDER BY value) AS up_to,
-                sum(payslips) OVER (PARTITION BY members) AS size
-            FROM counted
-        ), middles AS (
-            SELECT members, min(value) AS median FROM placed WHERE 2 * up_to >= size GROUP BY ALL
-        )
-        SELECT payslip_id, value, median, size, if(value >= median, size - up_to, up_to - payslips)
-        FROM own JOIN placed USING (members, value) JOIN middles USING (members)
-    """).fetchall()
-    return {payslip: comparison(measure, group, language, *numbers) for payslip, *numbers in rows}
+def _comparison_reasons(
+    db: Database, explained: str, measure: Measure, group: str, _: Translator
+) -> dict[str, str]:
+    query = read_sql(
+        __file__,
+        "unusual_comparison.sql",
+        explained=explained,
+        measured=MEASURED,
+        group=f"hash(kind, ({measure.value}) <> 0)" if group == "holders" else group,
+        value=measure.value,
+    )
+    return {
+        payslip: wording.comparison_reason(_, measure, group, *statistics)
+        for payslip, *statistics in db.sql(query).fetchall()
+    }
 
 
-def _pairs(db: Database, language: Language) -> dict[str, str]:
+def _rare_pair_reasons(db: Database, explained: str, _: Translator) -> dict[str, str]:
     classes = list(SUMS)
-    told: dict[str, str] = {}
-    for pair, payslips in db.sql("SELECT odd_pair, list(payslip_id) FROM explained GROUP BY 1").fetchall():
+    reasons: dict[str, str] = {}
+    pairs = db.sql(f"SELECT odd_pair, list(payslip_id) FROM ({explained}) GROUP BY 1").fetchall()
+    for pair, payslips in pairs:
         first, second = (classes[index] for index in divmod(pair, len(classes)))
         [(count, size)] = db.sql(
             f"SELECT count(*) FILTER ({first} <> 0 AND {second} <> 0), count(*) FROM payslip_facts"
         ).fetchall()
-        names = {"first": name_of(first, language), "second": name_of(second, language)}
-        told |= dict.fromkeys(payslips, sentence("pair", language, count=count, size=size, **names))
-    return told
+        reasons |= dict.fromkeys(payslips, wording.rare_pair_reason(_, first, second, count, size))
+    return reasons

@@ -1,5 +1,4 @@
 -- title: Pay above the ceiling
--- title pt-BR: Remuneração acima do teto
 -- legal basis: Constituição, art. 37, XI, § 11
 -- confirmed: yes
 -- severity: high
@@ -11,9 +10,8 @@
 -- at stake: the excess
 
 SELECT payslip_id, ceiling_pay - ceiling AS amount_at_stake,
-    format(localised(
-        'Pay that counts towards the ceiling is {} after any cut, {} above the ceiling of {}.',
-        'A remuneração sujeita ao teto é de {} após o abate, {} acima do teto de {}.'
+    format(gettext(
+        'Pay that counts towards the ceiling is {} after any cut, {} above the ceiling of {}.'
     ), money(ceiling_pay), money(ceiling_pay - ceiling), money(ceiling)) AS reason
 FROM audited
 WHERE ceiling_pay > ceiling + CASE WHEN ceiling_cut > 0 THEN 0.10 ELSE 0 END

@@ -1,5 +1,4 @@
 -- title: An allowance for active staff paid to a retiree
--- title pt-BR: Verba de ativo paga a inativo
 -- legal basis: Lei 8.460/1992, art. 22; Lei 8.112/1990, art. 68, § 2; Constituição, art. 40, § 19;
 --   STF, Súmula Vinculante 55
 -- confirmed: no
@@ -17,16 +16,14 @@ WITH paid AS (
     WHERE status IN ('retired', 'pensioner') AND position = 0 AND payslip_type IS DISTINCT FROM 'supplementary'
 )
 SELECT payslip_id, total AS amount_at_stake,
-    format(localised(
-        'A retiree or pensioner receives {} that only active staff may: {}.',
-        'Aposentado ou pensionista recebe {} devidos só a ativos: {}.'
+    format(gettext(
+        'A retiree or pensioner receives {} that only active staff may: {}.'
     ), money(total), concat_ws(', ',
-        CASE WHEN meal > 0 THEN localised('meal allowance', 'auxílio-alimentação') END,
-        CASE WHEN transport > 0 THEN localised('transport allowance', 'auxílio-transporte') END,
-        CASE WHEN unhealthy_allowance + danger_allowance > 0
-            THEN localised('hazard allowance', 'adicional ocupacional') END,
-        CASE WHEN abono > 0 THEN 'abono de permanência' END,
-        CASE WHEN overtime > 0 THEN localised('overtime', 'horas extras') END
+        CASE WHEN meal > 0 THEN gettext('meal allowance') END,
+        CASE WHEN transport > 0 THEN gettext('transport allowance') END,
+        CASE WHEN unhealthy_allowance + danger_allowance > 0 THEN gettext('hazard allowance') END,
+        CASE WHEN abono > 0 THEN gettext('abono de permanência') END,
+        CASE WHEN overtime > 0 THEN gettext('overtime') END
     )) AS reason
 FROM paid
 WHERE total > 0 AND NOT EXISTS (

@@ -1,5 +1,4 @@
 -- title: Pay below the minimum wage
--- title pt-BR: Remuneração abaixo do salário mínimo
 -- legal basis: Constituição, arts. 7, IV, 39, § 3; Lei 8.112/1990, art. 41, § 5; STF, Súmula Vinculante 16
 -- confirmed: yes
 -- severity: low
@@ -21,9 +20,8 @@ WITH paid AS (
         AND NOT coalesce(entry_date >= month_start() OR least(exit_date, death_date) <= month_end(), false)
 )
 SELECT payslip_id, minimum_wage - pay AS amount_at_stake,
-    format(localised(
-        'Pay of {} is {} below the minimum wage of {}.',
-        'A remuneração de {} está {} abaixo do salário mínimo de {}.'
+    format(gettext(
+        'Pay of {} is {} below the minimum wage of {}.'
     ), money(pay), money(minimum_wage - pay), money(minimum_wage)) AS reason
 FROM paid
 WHERE pay < minimum_wage AND (

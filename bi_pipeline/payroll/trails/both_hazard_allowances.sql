@@ -1,5 +1,4 @@
 -- title: Both hazard allowances at once
--- title pt-BR: Insalubridade e periculosidade acumuladas
 -- legal basis: Lei 8.112/1990, art. 68, § 1
 -- confirmed: yes
 -- severity: medium
@@ -9,9 +8,8 @@
 -- at stake: the smaller of the two
 
 SELECT payslip_id, least(unhealthy_allowance, danger_allowance) AS amount_at_stake,
-    format(localised(
-        'The allowances for unhealthy work ({}) and for dangerous work ({}) are both paid; only one may be.',
-        'São pagos os adicionais de insalubridade ({}) e de periculosidade ({}); só um é permitido.'
+    format(gettext(
+        'The allowances for unhealthy work ({}) and for dangerous work ({}) are both paid; only one may be.'
     ), money(unhealthy_allowance), money(danger_allowance)) AS reason
 FROM audited
 WHERE unhealthy_allowance > 0 AND danger_allowance > 0

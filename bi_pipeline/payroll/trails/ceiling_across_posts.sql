@@ -1,5 +1,4 @@
 -- title: Pay above the ceiling across a person's posts
--- title pt-BR: Soma dos vínculos acima do teto
 -- legal basis: Constituição, art. 37, XI; STF, Temas 359, 377
 -- confirmed: yes
 -- severity: medium
@@ -27,9 +26,8 @@ WITH posts AS (
     WHERE person_payslips > 1
 )
 SELECT payslip_id, excess AS amount_at_stake,
-    format(localised(
-        'The person''s {} posts or pensions pay {} together, above the ceiling of {}.',
-        'Os {} vínculos da pessoa somam {}, acima do teto de {}.'
+    format(gettext(
+        'The person''s {} posts or pensions pay {} together, above the ceiling of {}.'
     ), len(pays), money(total), money(ceiling)) AS reason
 FROM compared
 WHERE excess > rounding

@@ -1,5 +1,4 @@
 -- title: Deductions above gross pay
--- title pt-BR: Descontos acima do bruto
 -- legal basis: Lei 8.112/1990, arts. 45, 46
 -- confirmed: no
 -- severity: medium
@@ -10,9 +9,8 @@
 -- at stake: the negative net
 
 SELECT payslip_id, deductions - gross AS amount_at_stake,
-    format(localised(
-        'Deductions of {} exceed gross pay of {} by {}.',
-        'Os descontos de {} superam o bruto de {} em {}.'
+    format(gettext(
+        'Deductions of {} exceed gross pay of {} by {}.'
     ), money(deductions), money(gross), money(deductions - gross)) AS reason
 FROM audited
 WHERE deductions > greatest(gross, 0) AND payslip_type IS DISTINCT FROM 'supplementary'

@@ -1,5 +1,4 @@
 -- title: A duplicate payslip
--- title pt-BR: Contracheque em duplicidade
 -- legal basis: Lei 4.320/1964, art. 63
 -- confirmed: yes
 -- severity: high
@@ -18,9 +17,8 @@ WITH copies AS (
     HAVING times > 1
 )
 SELECT payslip_id, (times - 1) * gross AS amount_at_stake,
-    format(localised(
-        'The person has {} equal payslips for one post, each of {} gross and {} in deductions.',
-        'A pessoa tem {} contracheques iguais para um só cargo, cada um com {} brutos e {} de descontos.'
+    format(gettext(
+        'The person has {} equal payslips for one post, each of {} gross and {} in deductions.'
     ), times, money(gross), money(deductions)) AS reason
 FROM audited JOIN copies USING (payslip_id)
 WHERE person_payslips > 1

@@ -1,5 +1,4 @@
 -- title: Exclusive dedication with a second post
--- title pt-BR: Dedicação exclusiva com outro cargo
 -- legal basis: Lei 12.772/2012, art. 20, § 2
 -- confirmed: no
 -- severity: high
@@ -22,9 +21,8 @@ WITH held AS (
     FROM held WHERE posts > 0 GROUP BY coalesce(person_key, payslip_id) HAVING total > 1
 )
 SELECT payslip_id, smallest AS amount_at_stake, total AS facts,
-    format(localised(
-        'The post is under exclusive dedication, yet the person holds {} active posts; the smallest pays about {}.',
-        'O cargo é de dedicação exclusiva, mas a pessoa ocupa {} cargos ativos; o menor paga cerca de {}.'
+    format(gettext(
+        'The post is under exclusive dedication, yet the person holds {} active posts; the smallest pays about {}.'
     ), total, money(smallest)) AS reason
 FROM audited JOIN people USING (payslip_id)
 WHERE person_payslips > 1 OR posts > 1

@@ -1,5 +1,4 @@
 -- title: Items incompatible with subsídio
--- title pt-BR: Parcelas incompatíveis com o subsídio
 -- legal basis: Constituição, art. 39, § 4
 -- confirmed: yes
 -- severity: medium
@@ -16,9 +15,8 @@ WITH extras AS (
     FROM audited WHERE subsidio > 0
 )
 SELECT payslip_id, extra AS amount_at_stake,
-    format(localised(
-        'A subsídio of {} comes with {} in items that the single sum excludes.',
-        'O subsídio de {} vem com {} em parcelas que a parcela única exclui.'
+    format(gettext(
+        'A subsídio of {} comes with {} in items that the single sum excludes.'
     ), money(subsidio), money(extra)) AS reason
 FROM extras
 WHERE extra > 0

@@ -1,5 +1,4 @@
 -- title: No income tax where some is due
--- title pt-BR: Sem IRRF quando devido
 -- legal basis: Lei 7.713/1988, art. 7; Lei 11.482/2007, art. 1
 -- confirmed: yes
 -- severity: medium
@@ -31,9 +30,8 @@ WITH taxable AS (
         AND NOT coalesce(bool_or(status = 'retired'), false)
 )
 SELECT payslip_id, due AS amount_at_stake,
-    format(localised(
-        'No income tax was withheld on taxable pay of {}, though at least {} is due.',
-        'Não houve retenção de IRRF sobre {} tributáveis, embora sejam devidos ao menos {}.'
+    format(gettext(
+        'No income tax was withheld on taxable pay of {}, though at least {} is due.'
     ), money(income), money(due)) AS reason
 FROM taxed
 WHERE due > 10 AND (meal > 0 OR scope NOT IN (FROM hiding_retirees))

@@ -1,5 +1,4 @@
 -- title: Income tax off its table
--- title pt-BR: IRRF fora da tabela
 -- legal basis: Lei 7.713/1988, art. 7; Lei 11.482/2007, art. 1
 -- confirmed: yes
 -- severity: low
@@ -34,9 +33,8 @@ WITH taxable AS (
     FROM taxable
 )
 SELECT payslip_id, greatest(low - irrf, irrf - high) AS amount_at_stake,
-    format(localised(
-        'Income tax of {} was withheld, where the table gives between {} and {}.',
-        'Foram retidos {} de IRRF, e a tabela dá entre {} e {}.'
+    format(gettext(
+        'Income tax of {} was withheld, where the table gives between {} and {}.'
     ), money(irrf), money(low), money(high)) AS reason
 FROM ranged
 WHERE round(low - irrf, 2) > 10 OR (round(irrf - high, 2) > 10 AND person_payslips = 1)

@@ -1,5 +1,4 @@
 -- title: Loans above the margin
--- title pt-BR: Consignações acima da margem
 -- legal basis: Lei 14.509/2022, art. 2
 -- confirmed: yes
 -- severity: low
@@ -15,9 +14,8 @@ WITH margins AS (
     WHERE loan > 0 AND payslip_type IS DISTINCT FROM 'supplementary'
 )
 SELECT payslip_id, loan - greatest(margin, 0) AS amount_at_stake,
-    format(localised(
-        'Loans take {}, above the margin of {}, which is {}% of {}.',
-        'As consignações somam {}, acima da margem de {}, que é {}% de {}.'
+    format(gettext(
+        'Loans take {}, above the margin of {}, which is {}% of {}.'
     ), money(loan), money(margin), quantity(loan_margin), money(pay)) AS reason
 FROM margins
 WHERE loan > margin

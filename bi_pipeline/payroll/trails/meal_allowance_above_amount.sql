@@ -1,5 +1,4 @@
 -- title: The meal allowance above its amount
--- title pt-BR: Auxílio-alimentação acima do valor
 -- legal basis: Lei 8.460/1992, art. 22; Decreto 3.887/2001, art. 3
 -- confirmed: yes
 -- severity: low
@@ -19,9 +18,8 @@ WITH compared AS (
         AND NOT coalesce(entry_date >= month_start() - INTERVAL 2 MONTH, false)
 )
 SELECT payslip_id, meal - amount AS amount_at_stake,
-    format(localised(
-        'The meal allowance is {}, which is {} above its amount of {}.',
-        'O auxílio-alimentação é de {}, {} acima do valor de {}.'
+    format(gettext(
+        'The meal allowance is {}, which is {} above its amount of {}.'
     ), money(meal), money(meal - amount), money(amount)) AS reason
 FROM compared
 WHERE meal > amount AND (meal >= 2 * amount OR back_pay + occasional <= 0)

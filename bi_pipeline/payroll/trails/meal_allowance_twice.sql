@@ -1,5 +1,4 @@
 -- title: The meal allowance twice
--- title pt-BR: Auxílio-alimentação em duplicidade
 -- legal basis: Lei 8.460/1992, art. 22, § 2
 -- confirmed: yes
 -- severity: medium
@@ -24,9 +23,8 @@ WITH received AS (
     WHERE meal_items > 1 OR person_payslips > 1
 )
 SELECT payslip_id, total - amount AS amount_at_stake,
-    format(localised(
-        'The meal allowance is paid {} times, {} in all, where one allowance is {}.',
-        'O auxílio-alimentação é pago {} vezes, num total de {}, e o valor de um auxílio é {}.'
+    format(gettext(
+        'The meal allowance is paid {} times, {} in all, where one allowance is {}.'
     ), times, money(total), money(amount)) AS reason
 FROM compared
 WHERE total > amount

@@ -1,5 +1,4 @@
 -- title: A net that does not add up
--- title pt-BR: Líquido que não confere
 -- legal basis: Lei 4.320/1964, art. 63
 -- confirmed: yes
 -- severity: medium
@@ -10,9 +9,8 @@
 
 WITH compared AS (SELECT *, net - coalesce(outside_stated_net, 0) AS expected FROM audited)
 SELECT payslip_id, abs(stated_net - expected) AS amount_at_stake,
-    format(localised(
-        'The stated net is {}, but earnings less deductions come to {}: a difference of {}.',
-        'O líquido informado é {}, mas rendimentos menos descontos dão {}: diferença de {}.'
+    format(gettext(
+        'The stated net is {}, but earnings less deductions come to {}: a difference of {}.'
     ), money(stated_net), money(expected), money(abs(stated_net - expected))) AS reason
 FROM compared
 WHERE stated_net <> expected

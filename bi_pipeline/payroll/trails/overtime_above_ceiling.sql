@@ -1,5 +1,4 @@
 -- title: Overtime that takes pay above the ceiling
--- title pt-BR: Horas extras que levam a remuneração acima do teto
 -- legal basis: Constituição, art. 37, XI
 -- confirmed: no
 -- severity: low
@@ -15,9 +14,8 @@ WITH counted AS (
     FROM audited WHERE overtime > 0 AND payslip_type IS DISTINCT FROM 'supplementary'
 )
 SELECT payslip_id, excess AS amount_at_stake,
-    format(localised(
-        'Overtime of {} takes pay to {} after any cut; {} of it is above the ceiling of {}.',
-        'As horas extras de {} levam a remuneração a {} após o abate; {} delas ficam acima do teto de {}.'
+    format(gettext(
+        'Overtime of {} takes pay to {} after any cut; {} of it is above the ceiling of {}.'
     ), money(overtime), money(ceiling_pay + overtime), money(excess), money(ceiling)) AS reason
 FROM counted
 WHERE excess > CASE WHEN ceiling_cut > 0 THEN 0.10 ELSE 0 END AND unknown_deduction <> excess

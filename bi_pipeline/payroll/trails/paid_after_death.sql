@@ -1,5 +1,4 @@
 -- title: Pay after death
--- title pt-BR: Pagamento após o óbito
 -- legal basis: Lei 8.112/1990, art. 33, IX
 -- confirmed: yes
 -- severity: high
@@ -13,9 +12,8 @@ WITH paid AS (
     FROM audited WHERE death_date < month_start()
 )
 SELECT payslip_id, pay AS amount_at_stake, concat_ws(' ', death_date, pay) AS facts,
-    format(localised(
-        '{} is paid to someone who died in {}.',
-        'São pagos {} a pessoa falecida em {}.'
+    format(gettext(
+        '{} is paid to someone who died in {}.'
     ), money(pay), month_of(death_date)) AS reason
 FROM paid
 WHERE pay > 0

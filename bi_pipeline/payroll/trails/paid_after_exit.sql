@@ -1,5 +1,4 @@
 -- title: Pay after leaving
--- title pt-BR: Pagamento após o desligamento
 -- legal basis: Lei 8.112/1990, art. 33
 -- confirmed: yes
 -- severity: high
@@ -16,9 +15,8 @@ WITH paid AS (
         AND NOT coalesce(entry_date > exit_date, false) AND NOT coalesce(death_date < month_start(), false)
 )
 SELECT payslip_id, pay AS amount_at_stake, concat_ws(' ', exit_date, pay) AS facts,
-    format(localised(
-        '{} is paid to someone who left in {}.',
-        'São pagos {} a pessoa desligada em {}.'
+    format(gettext(
+        '{} is paid to someone who left in {}.'
     ), money(pay), month_of(exit_date)) AS reason
 FROM paid
 WHERE pay > 0

@@ -1,5 +1,4 @@
 -- title: Active beyond the compulsory age
--- title pt-BR: Ativo após a idade da aposentadoria compulsória
 -- legal basis: Constituição, art. 40, § 1, II; Lei Complementar 152/2015, art. 2
 -- confirmed: yes
 -- severity: medium
@@ -16,9 +15,8 @@ WITH aged AS (
         AND coalesce(bond, '') NOT IN ('commissioned', 'elected', 'temporary', 'employee', 'intern')
 )
 SELECT payslip_id, gross AS amount_at_stake, birth_date AS facts,
-    format(localised(
-        'Paid {} as active at the age of {}; retirement is compulsory at {}.',
-        'Recebe {} como ativo aos {} anos; a aposentadoria é compulsória aos {}.'
+    format(gettext(
+        'Paid {} as active at the age of {}; retirement is compulsory at {}.'
     ), money(gross), years_old, quantity(compulsory_age)) AS reason
 FROM aged
 WHERE years_old >= compulsory_age

@@ -1,5 +1,4 @@
 -- title: Unclassified pay above the ceiling
--- title pt-BR: Remuneração não classificada acima do teto
 -- legal basis: Constituição, art. 37, XI, § 11
 -- confirmed: yes
 -- severity: low
@@ -19,9 +18,8 @@ WITH counted AS (
     WHERE unknown_income > 0 AND payslip_type IS DISTINCT FROM 'supplementary'
 )
 SELECT payslip_id, known_pay + unknown_income - allowed AS amount_at_stake,
-    format(localised(
-        'Pay of {} exceeds the ceiling of {}, unless enough of the {} of no known class is outside it or was cut.',
-        'A remuneração de {} supera o teto de {}, salvo se parte dos {} sem classe for extrateto ou foi abatida.'
+    format(gettext(
+        'Pay of {} exceeds the ceiling of {}, unless enough of the {} of no known class is outside it or was cut.'
     ), money(known_pay + unknown_income), money(ceiling), money(unknown_income)) AS reason
 FROM counted
 WHERE known_pay <= ceiling AND known_pay + unknown_income > allowed

@@ -1,5 +1,4 @@
 -- title: No pension contribution where one is due
--- title pt-BR: Sem contribuição previdenciária quando devida
 -- legal basis: Lei 10.887/2004, art. 4; Constituição, art. 40, § 18
 -- confirmed: yes
 -- severity: medium
@@ -36,9 +35,8 @@ WITH based AS (
     GROUP BY ALL HAVING count(*) >= 10
 )
 SELECT payslip_id, due AS amount_at_stake,
-    format(localised(
-        'No pension contribution was withheld on pay of {}, though about {} or more is due.',
-        'Não houve contribuição previdenciária sobre {}, embora sejam devidos cerca de {} ou mais.'
+    format(gettext(
+        'No pension contribution was withheld on pay of {}, though about {} or more is due.'
     ), money(base), money(due)) AS reason
 FROM charged LEFT JOIN peers USING (scope, category)
 WHERE NOT coalesce(base < entry_pay / 2 OR (bond IS NULL AND most_pay_none), false)

@@ -1,5 +1,4 @@
 -- title: Pension contribution off its table
--- title pt-BR: Contribuição previdenciária fora da tabela
 -- legal basis: Lei 10.887/2004, art. 4; Emenda Constitucional 103/2019, art. 11
 -- confirmed: no
 -- severity: low
@@ -55,9 +54,8 @@ WITH based AS (
     SELECT scope, category, count(*) AS people FROM payslip_facts WHERE pss > 0 GROUP BY ALL
 )
 SELECT payslip_id, distance AS amount_at_stake,
-    format(localised(
-        'A pension contribution of {} was withheld, where the table gives between {} and {}.',
-        'A contribuição previdenciária foi de {}, e a tabela dá entre {} e {}.'
+    format(gettext(
+        'A pension contribution of {} was withheld, where the table gives between {} and {}.'
     ), money(pss), money(low), money(high)) AS reason
 FROM wrong JOIN peers USING (scope, category) SEMI JOIN audited USING (payslip_id)
 WHERE NOT (pss_presumed AND likewise >= 10 AND likewise > people / 4)

@@ -1,5 +1,4 @@
 -- title: A 13th salary paid twice in a year
--- title pt-BR: Gratificação natalina paga duas vezes no ano
 -- legal basis: Lei 8.112/1990, arts. 63, 64
 -- confirmed: yes
 -- severity: high
@@ -25,9 +24,8 @@ WITH payments AS (
     HAVING monthly_pay > 0 AND total > round(1.75 * monthly_pay, 2)
 )
 SELECT payslip_id, least(total - monthly_pay, thirteenth + thirteenth_advance) AS amount_at_stake,
-    format(localised(
-        'With this payment of {}, the year''s 13th salary comes to {}, for monthly pay of {}.',
-        'Com este pagamento de {}, a gratificação natalina do ano chega a {}, para remuneração mensal de {}.'
+    format(gettext(
+        'With this payment of {}, the year''s 13th salary comes to {}, for monthly pay of {}.'
     ), money(thirteenth + thirteenth_advance), money(total), money(monthly_pay)) AS reason
 FROM audited JOIN people USING (payslip_id)
 WHERE thirteenth + thirteenth_advance > 0

@@ -1,5 +1,4 @@
 -- title: Too many hours across posts
--- title pt-BR: Jornada excessiva na soma dos cargos
 -- legal basis: Constituição, art. 37, XVI; Lei 8.112/1990, art. 118, § 2
 -- confirmed: yes
 -- severity: low
@@ -22,9 +21,8 @@ WITH held AS (
     FROM held WHERE weekly_hours > 0 GROUP BY coalesce(person_key, payslip_id)
 )
 SELECT payslip_id, gross / greatest(posts, 1) AS amount_at_stake, total AS facts,
-    format(localised(
-        'The person''s posts add up to {} hours a week, above {}; this payslip pays {}.',
-        'Os cargos da pessoa somam {} horas semanais, acima de {}; este contracheque paga {}.'
+    format(gettext(
+        'The person''s posts add up to {} hours a week, above {}; this payslip pays {}.'
     ), total, quantity(max_weekly_hours), money(gross)) AS reason
 FROM audited JOIN people USING (payslip_id)
 WHERE (person_payslips > 1 OR posts > 1) AND total > max_weekly_hours

@@ -1,5 +1,4 @@
 -- title: More than two posts
--- title pt-BR: Mais de dois cargos
 -- legal basis: Constituição, art. 37, XVI; Lei 8.112/1990, art. 118
 -- confirmed: yes
 -- severity: high
@@ -20,9 +19,8 @@ WITH held AS (
     FROM held WHERE posts > 0 GROUP BY coalesce(person_key, payslip_id) HAVING total > 2
 )
 SELECT payslip_id, gross / coalesce(posts, 1) AS amount_at_stake, total AS facts,
-    format(localised(
-        'The person is paid for {} posts, where at most 2 may be held; this payslip pays {}.',
-        'A pessoa recebe por {} cargos, e o máximo é 2; este contracheque paga {}.'
+    format(gettext(
+        'The person is paid for {} posts, where at most 2 may be held; this payslip pays {}.'
     ), total, money(gross)) AS reason
 FROM audited JOIN people USING (payslip_id)
 WHERE person_payslips > 1 OR posts > 1

@@ -1,5 +1,4 @@
 -- title: An unexplained jump in pay
--- title pt-BR: Salto inexplicado na remuneração
 -- legal basis: Constituição, art. 37, X
 -- confirmed: yes
 -- severity: low
@@ -59,9 +58,8 @@ WITH current AS NOT MATERIALIZED (
     LEFT JOIN peers that ON (that.agency, that.category, that.month) = (j.agency, j.category, j.last_month)
 )
 SELECT payslip_id, pay - highest AS amount_at_stake,
-    format(localised(
-        'Regular pay rose to {} from at most {} in the months before, by {}%, with no change of post.',
-        'A remuneração regular subiu para {}, de no máximo {} nos meses anteriores, ou {}%, sem mudança de cargo.'
+    format(gettext(
+        'Regular pay rose to {} from at most {} in the months before, by {}%, with no change of post.'
     ), money(pay), money(highest), quantity(round(100 * (pay / highest - 1)))) AS reason
 FROM compared
 WHERE pay > 1.5 * highest * greatest(coalesce(general_rise, CASE WHEN may_hold_thirteenth THEN 2 END), 1)

@@ -3,11 +3,11 @@
 from bi_pipeline.payroll.cases.words import DECISIONS, HEADERS, SHEET, STATUSES
 from bi_pipeline.reports.audit.labels import run_labels, severity_labels
 from bi_pipeline.reports.rejected import rejected_sheet
-from bi_pipeline.reports.words import Words
 from bi_pipeline.reports.workbook import Field, Sheet, labelled
+from bi_pipeline.translation import Translator
 
 
-def sheets(_: Words, anonymous: bool) -> list[Sheet]:
+def sheets(_: Translator, anonymous: bool) -> list[Sheet]:
     """An anonymous workbook has no column for a person, and so none for a decision about one."""
 
     def named(*fields: Field) -> tuple[Field, ...]:

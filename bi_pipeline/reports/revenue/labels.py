@@ -1,9 +1,9 @@
 """What the reader is shown in place of the revenue tables' codes."""
 
-from bi_pipeline.reports.words import Words
+from bi_pipeline.translation import Translator
 
 
-def flag_labels(_: Words) -> dict[str, str]:
+def flag_labels(_: Translator) -> dict[str, str]:
     return {
         "outside_interval": _("Outside the interval"),
         "sustained_shortfall": _("Sustained shortfall"),
@@ -12,11 +12,11 @@ def flag_labels(_: Words) -> dict[str, str]:
     }
 
 
-def outlook_labels(_: Words) -> dict[str, str]:
+def outlook_labels(_: Translator) -> dict[str, str]:
     return {"below": _("Below"), "in_line": _("In line"), "above": _("Above")}
 
 
-def metric_labels(_: Words) -> dict[str, str]:
+def metric_labels(_: Translator) -> dict[str, str]:
     return {
         "mae": "MAE",
         "mare": "MARE",

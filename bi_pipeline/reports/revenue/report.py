@@ -1,18 +1,19 @@
 """The revenue report: its page, its workbook and what Dagster shows of them."""
 
-from bi_pipeline.language import Language
+from bi_pipeline.language import Language, month_name
 from bi_pipeline.month import Month
 from bi_pipeline.reports import markdown
+from bi_pipeline.reports.formatting import Formatter
 from bi_pipeline.reports.page import render
 from bi_pipeline.reports.rejected import rejected_rows
+from bi_pipeline.reports.revenue.history_chart import SHOWN_PERIODS, history_png
 from bi_pipeline.reports.revenue.labels import flag_labels, metric_labels, outlook_labels
-from bi_pipeline.reports.revenue.picture import SHOWN_PERIODS, history_png
 from bi_pipeline.reports.revenue.series import all_series
 from bi_pipeline.reports.revenue.sheets import sheets
 from bi_pipeline.reports.rows import Row, row, rows
-from bi_pipeline.reports.words import Words
 from bi_pipeline.reports.workbook import write_workbook
 from bi_pipeline.step import StepContext, StepOutput
+from bi_pipeline.translation import Translator
 from bi_pipeline.warehouse.database import Database
 
 FIRST_SCREEN = 6
@@ -26,7 +27,7 @@ _TOTALS = """
 
 
 def write_report(context: StepContext, language: Language) -> StepOutput:
-    db, month, _ = context.db, context.month, Words(language)
+    db, month, _ = context.db, context.month, Translator(language)
     series = all_series(db, month)
     totals = row(db, _TOTALS)
     attention = _attention(db)
@@ -35,7 +36,7 @@ def write_report(context: StepContext, language: Language) -> StepOutput:
     labels = {"flags": flag_labels(_), "outlooks": outlook_labels(_), "metrics": metric_labels(_)}
     text = render(
         "revenue.html",
-        _,
+        language,
         scripts=("history.js", "season.js", "series.js", "revenue.js"),
         data={"month": month.index, "series": series, "labels": labels, "shownPeriods": SHOWN_PERIODS},
         summary=totals,
@@ -49,7 +50,7 @@ def write_report(context: StepContext, language: Language) -> StepOutput:
         rejected=rejected_rows(db),
     )
     page.write_text(text, encoding="utf-8")
-    title = f"{_('Revenue report')}, {_.month(month)}"
+    title = _("Revenue report") + ", " + month_name(month, language)
     workbook = write_workbook(context.scratch / "revenue.xlsx", db, sheets(_), title, month)
     return StepOutput({}, previews=_previews(db, series, _), files=[page, workbook])
 
@@ -88,14 +89,14 @@ def _year_end(db: Database, month: Month) -> Row:
     )
 
 
-def _previews(db: Database, series: list[Row], _: Words) -> dict[str, str]:
+def _previews(db: Database, series: list[Row], _: Translator) -> dict[str, str]:
     counts = db.execute("""
         SELECT flag, count(*), count(*) FILTER (significant) FROM revenue_flags GROUP BY 1 ORDER BY 2 DESC, 1
     """).fetchall()
-    previews = {}
+    fmt, previews = Formatter(_.language), {}
     if series:
         previews["key chart"] = markdown.image(_("Forecast"), history_png(series[0], _))
     if counts:
-        lines = [(flag_labels(_).get(flag, flag), *map(_.number, figures)) for flag, *figures in counts]
+        lines = [(flag_labels(_).get(flag, flag), *map(fmt.number, figures)) for flag, *figures in counts]
         previews["flags by kind"] = markdown.table((_("Flag"), _("Flags"), _("Significant")), lines)
     return previews

@@ -2,11 +2,11 @@
 
 from bi_pipeline.reports.rejected import rejected_sheet
 from bi_pipeline.reports.revenue.labels import flag_labels, metric_labels, outlook_labels
-from bi_pipeline.reports.words import Words
 from bi_pipeline.reports.workbook import Field, Sheet, labelled
+from bi_pipeline.translation import Translator
 
 
-def sheets(_: Words) -> list[Sheet]:
+def sheets(_: Translator) -> list[Sheet]:
     series, model = Field(_("Series"), "series", width=48), Field(_("Model"), "model")
     interval = (Field(_("Lower end (95%)"), "lower", "money"), Field(_("Upper end (95%)"), "upper", "money"))
     forecast = (Field(_("Forecast"), "forecast", "money"), *interval)
@@ -49,7 +49,7 @@ def sheets(_: Words) -> list[Sheet]:
     ]
 
 
-def _accuracy(series: Field, model: Field, _: Words) -> Sheet:
+def _accuracy(series: Field, model: Field, _: Translator) -> Sheet:
     metrics = metric_labels(_)
     fields = [
         Field(label, name, "money" if name in ("mae", "rmse", "mse") else "ratio")

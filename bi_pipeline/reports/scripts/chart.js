@@ -160,8 +160,8 @@ class Chart {
     const [bottom, top] = this.y.range();
     const [first, last] = this.x.domain();
     const rule = this.svg.append("line").attr("y1", top).attr("y2", bottom);
-    this.svg.on("pointermove pointerdown", () => {
-      const x = Math.round(Math.min(Math.max(this.x.invert(d3.mouse(this.svg.node())[0]), first), last));
+    this.svg.on("pointermove pointerdown", (event) => {
+      const x = Math.round(Math.min(Math.max(this.x.invert(d3.pointer(event)[0]), first), last));
       rule.attr("x1", this.x(x)).attr("x2", this.x(x)).attr("stroke", COLOURS.grey);
       readout.textContent = describe(x);
     });

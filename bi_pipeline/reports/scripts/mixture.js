@@ -28,7 +28,7 @@ function scatterNotes(category, points) {
 }
 
 function surfaceNotes({ components, fitted_month }) {
-  const fitted = _.plural(
+  const fitted = ngettext(
     "One Gaussian, fitted to {month}.",
     "A mixture of {n} Gaussians, fitted to {month}.",
     components.length,

@@ -67,7 +67,7 @@ function itemTable(row, items) {
 function monthTable(months) {
   const rows = months.map(([month, gross, deductions, payslips]) => ({
     cells: [
-      [monthLabel(month), payslips > 1 && aside(_("{n} payslips", { n: payslips }))],
+      [monthLabel(month), payslips > 1 && aside(ngettext("{n} payslip", "{n} payslips", payslips))],
       ...[gross, deductions, gross - deductions].map((amount) => cents(amount)),
     ],
     kind: month === DATA.month && "total",

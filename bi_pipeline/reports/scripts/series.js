@@ -130,6 +130,6 @@ function metricTables(series) {
     ];
   return [
     table(_("All months"), "all"),
-    table(_.plural("Without the flagged month", "Without the {n} flagged months", flagged), "unflagged"),
+    table(ngettext("Without the flagged month", "Without the {n} flagged months", flagged), "unflagged"),
   ];
 }

@@ -4,10 +4,12 @@ const DATA = JSON.parse(document.getElementById("data").textContent);
 const LANGUAGE = document.documentElement.lang;
 const MISSING = "–";
 
-function _(sentence, values = {}) {
-  return (DATA.translations[sentence] ?? sentence).replace(/\{(\w+)\}/g, (whole, name) => values[name]);
+function _(message, values = {}) {
+  return (DATA.translations[message] ?? message).replace(/\{(\w+)\}/g, (match, name) => values[name]);
 }
-_.plural = (one, many, n, values = {}) => _(n === 1 ? one : many, { n: whole(n), ...values });
+
+// The rule is that of the catalogue's Plural-Forms header.
+const ngettext = (singular, plural, n, values = {}) => _(n === 1 ? singular : plural, { n: whole(n), ...values });
 
 function numberFormat(options) {
   const { format } = new Intl.NumberFormat(LANGUAGE, options);

@@ -56,7 +56,7 @@ def _entry(trail):
     fields = "<br>".join(_label(" or ".join(group)) for group in trail.needs)
     lines = [
         f"### {trail.name}\n",
-        f"**{trail.title}** (*{trail.title_pt}*). {trail.flags}.\n",
+        f"**{trail.title}** (*{trail.title_in('pt-BR')}*). {trail.flags}.\n",
         f"- Basis: {basis}.",
         f"- Spares: {'; '.join(trail.spares)}.\n",
         "```mermaid",

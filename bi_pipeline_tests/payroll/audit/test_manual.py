@@ -11,11 +11,11 @@ def example(page, language):
     return re.search(f"```{language}\n(.*?)```", page, re.DOTALL)[1]
 
 
-def test_every_built_in_trail_is_described_in_full_and_speaks_both_languages():
+def test_every_built_in_trail_is_described_in_full_and_takes_its_texts_from_the_catalogue():
     for trail in TRAILS.values():
-        assert all([trail.title_pt, trail.flags, trail.spares, trail.at_stake]), trail.name
-        english, portuguese = re.search(r"localised\(\n +'(.*)',\n +'(.*)'\n", trail.text).groups()
-        assert english.count("{}") == portuguese.count("{}") > 0, trail.name
+        assert all([trail.flags, trail.spares, trail.at_stake, trail.messages]), trail.name
+        assert not trail.title_pt, trail.name
+        assert "localised" not in trail.text, trail.name
 
 
 def test_the_example_trail_runs():

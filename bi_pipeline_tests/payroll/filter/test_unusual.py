@@ -1,5 +1,6 @@
+from bi_pipeline.payroll.audit.facts import SUMS
 from bi_pipeline.payroll.filter.measures import MEASURES
-from bi_pipeline.payroll.filter.wording import name_of
+from bi_pipeline.payroll.filter.wording import MEASURE_LABELS
 from bi_pipeline_tests.payroll.filter.payrolls import drop, lean_home, table
 
 BASE = [("basic_pay", "income", 5000), ("irrf", "deduction", 500)]
@@ -69,5 +70,5 @@ def test_an_amount_that_few_are_paid_is_compared_with_those_who_get_it(tmp_path)
     ]
 
 
-def test_every_measure_has_a_portuguese_name():
-    assert not [m.name for m in MEASURES if name_of(m.name, "pt-BR") == m.name.replace("_", " ")]
+def test_every_measure_and_every_sum_has_a_label():
+    assert {measure.name for measure in MEASURES} | SUMS.keys() <= MEASURE_LABELS.keys()

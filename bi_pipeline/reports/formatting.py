@@ -1,15 +1,8 @@
-"""The reports' sentences, numbers and dates in the reader's language.
+"""Numbers, amounts and months as the reports show them."""
 
-Sentences are written in English where they are used, as `_("…")` or `_.plural("…", "…", n)`, alike in Python,
-templates and scripts. `pt-BR.toml` translates each.
-"""
-
-import tomllib
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import cache
 from math import fabs
-from pathlib import Path
 
 from bi_pipeline import language
 from bi_pipeline.language import Language
@@ -19,22 +12,9 @@ Amount = float | Decimal
 MISSING = "–"
 
 
-@cache
-def translations(name: Language) -> dict[str, str]:
-    if name == "en":
-        return {}
-    return tomllib.loads(Path(__file__).with_name(f"{name}.toml").read_text(encoding="utf-8"))
-
-
 @dataclass(frozen=True)
-class Words:
+class Formatter:
     language: Language
-
-    def __call__(self, sentence: str, /, **values: object) -> str:
-        return translations(self.language).get(sentence, sentence).format(**values)
-
-    def plural(self, one: str, many: str, n: int, /, **values: object) -> str:
-        return self(one if n == 1 else many, n=self.number(n), **values)
 
     def number(self, value: Amount | None, decimals: int = 0) -> str:
         return MISSING if value is None else language.number(value, self.language, decimals)
@@ -50,13 +30,13 @@ class Words:
         return ("+" if share > 0 else "") + self.percent(share)
 
     def money(self, value: Amount | None) -> str:
-        return MISSING if value is None else self.unbroken(language.money(value, self.language))
+        return MISSING if value is None else self.non_breaking(language.money(value, self.language))
 
     def short_money(self, value: Amount | None) -> str:
         """`R$ 412.3 million`; to the cent when under a million."""
         if value is None or fabs(value) < 1_000_000:
             return self.money(value)
-        return self.unbroken(f"{'-' if value < 0 else ''}R$ {self.compact(fabs(value), long=True)}")
+        return self.non_breaking(f"{'-' if value < 0 else ''}R$ {self.compact(fabs(value), long=True)}")
 
     def compact(self, value: Amount, long: bool = False) -> str:
         """`412.3M` or `412,3 mi`."""
@@ -73,9 +53,9 @@ class Words:
 
     @property
     def locale(self) -> str:
-        return self.language.replace("-", "_")
+        return language.babel_locale(self.language)
 
     @staticmethod
-    def unbroken(text: str) -> str:
-        """`text` so that no line breaks inside an amount."""
+    def non_breaking(text: str) -> str:
+        """`text` with no place for a line break inside an amount."""
         return text.replace("-R$ ", "\N{MINUS SIGN}R$ ").replace("R$ ", "R$\N{NO-BREAK SPACE}")

@@ -35,14 +35,14 @@ _STYLE: dict[Any, Any] = {
 
 
 @contextmanager
-def drawing(width: float, height: float) -> Iterator[Figure]:
+def styled_figure(width: float, height: float) -> Iterator[Figure]:
     """A figure of this size in inches. Save it inside the block, where the style holds."""
     with mpl.rc_context(_STYLE), catch_warnings():
         filterwarnings("ignore", "Glyph .* missing from font")
         yield Figure(figsize=(width, height))
 
 
-def png(figure: Figure) -> bytes:
+def to_png(figure: Figure) -> bytes:
     """In few colours, which makes it a third of the size: Dagster stores one for every month that it runs."""
     full, small = BytesIO(), BytesIO()
     figure.savefig(full, format="png", dpi=100)
@@ -50,6 +50,6 @@ def png(figure: Figure) -> bytes:
     return small.getvalue()
 
 
-def clipped(text: str, length: int) -> str:
+def truncate(text: str, length: int) -> str:
     text = " ".join(text.split())
     return text if len(text) <= length else f"{text[: length - 1]}…"

@@ -8,25 +8,26 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
 
+from bi_pipeline.reports.figures import styled_figure, to_png, truncate
+from bi_pipeline.reports.formatting import Formatter
 from bi_pipeline.reports.palette import COLOURS
-from bi_pipeline.reports.pictures import clipped, drawing, png
 from bi_pipeline.reports.rows import Row
-from bi_pipeline.reports.words import Words
 from bi_pipeline.revenue.series import Floats, Frequency
+from bi_pipeline.translation import Translator
 
 SHOWN_PERIODS = 60
 """How much history the chart shows, unless the forecast is longer than half of it."""
 
 
-def history_png(series: Row, words: Words) -> bytes:
-    with drawing(6.4, 2.8) as figure:
+def history_png(series: Row, _: Translator) -> bytes:
+    with styled_figure(6.4, 2.8) as figure:
         axes = figure.add_axes((0.11, 0.19, 0.87, 0.7))
-        draw_history(axes, series, words)
+        draw_history(axes, series, _)
         add_legend(figure, axes, "lower left")
-        return png(figure)
+        return to_png(figure)
 
 
-def draw_history(axes: Axes, series: Row, _: Words) -> None:
+def draw_history(axes: Axes, series: Row, _: Translator) -> None:
     """`series` is as `reports.revenue.series` gives it; only its `actual` and `forecast` must be there."""
     periods, values = _unpacked(series["actual"], "value")
     ahead = series["forecast"]
@@ -39,26 +40,27 @@ def draw_history(axes: Axes, series: Row, _: Words) -> None:
         _keep_in_view(axes, np.concatenate([values, np.array(ahead["point"], dtype=float)]), _)
     if series.get("flagged"):
         axes.plot(periods[-1], values[-1], "D", color=COLOURS["flag"], mec="white", ms=7, label=_("Flag"))
-    axes.set_title(clipped(series["name"], 64))
+    fmt = Formatter(_.language)
+    axes.set_title(truncate(series["name"], 64))
     axes.grid(axis="y")
     axes.margins(x=0.02)
     axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, place: _.compact(value)))
-    _label_periods(axes, Frequency[series["frequency"].upper()], _)
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, place: fmt.compact(value)))
+    _label_periods(axes, Frequency[series["frequency"].upper()], fmt)
 
 
 def add_legend(figure: Figure, axes: Axes, place: Any) -> None:
     figure.legend(*axes.get_legend_handles_labels(), loc=place, ncols=4)
 
 
-def _draw_forecast(axes: Axes, ahead: Row, _: Words) -> None:
+def _draw_forecast(axes: Axes, ahead: Row, _: Translator) -> None:
     periods, point, lower, upper = _unpacked(ahead, "point", "lower", "upper")
     blue, alone = COLOURS["blue"], len(periods) == 1
     axes.plot(periods, point, color=blue, lw=1.6, ls="--", marker="." if alone else "", label=_("Forecast"))
     axes.fill_between(periods, lower, upper, color=blue, alpha=0.18, lw=8 * alone, label=_("95% interval"))
 
 
-def _keep_in_view(axes: Axes, values: Floats, _: Words) -> None:
+def _keep_in_view(axes: Axes, values: Floats, _: Translator) -> None:
     """Cut an interval that would flatten the values, and keep apart the ticks of values that hardly move."""
     low, high = np.nanmin(values), np.nanmax(values)
     axes.update_datalim([(0, share * (low + high) / 2) for share in (0.95, 1.05)], updatex=False)
@@ -75,7 +77,7 @@ def _unpacked(run: Row, *columns: str) -> list[Floats]:
     return [run["start"] + np.arange(len(values[0]), dtype=float), *values]
 
 
-def _label_periods(axes: Axes, frequency: Frequency, words: Words) -> None:
+def _label_periods(axes: Axes, frequency: Frequency, fmt: Formatter) -> None:
     first, last = axes.get_xlim()
     skeleton = {Frequency.YEARLY: "y", Frequency.MONTHLY: "yMMM", Frequency.DAILY: "yMd"}[frequency]
     axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
@@ -85,6 +87,6 @@ def _label_periods(axes: Axes, frequency: Frequency, words: Words) -> None:
 
     def label(period: float, place: int) -> str:
         day = np.datetime64(frequency.label(max(round(period), 1)), "D").item()
-        return format_skeleton(skeleton, day, locale=words.locale)
+        return format_skeleton(skeleton, day, locale=fmt.locale)
 
     axes.xaxis.set_major_formatter(FuncFormatter(label))
