@@ -1,1 +1,1 @@
-"""What people read: self-contained pages, workbooks, and the charts that Dagster shows."""
+"""The reports: self-contained HTML pages, Excel workbooks, and previews for Dagster."""

@@ -1,4 +1,4 @@
-"""Charts as image files, in the style of the pages."""
+"""Matplotlib figures in the style of the pages."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -43,7 +43,7 @@ def styled_figure(width: float, height: float) -> Iterator[Figure]:
 
 
 def to_png(figure: Figure) -> bytes:
-    """In few colours, which makes it a third of the size: Dagster stores one for every month that it runs."""
+    """Quantised to 64 colours, a third of the size, since Dagster stores one for every run of a month."""
     full, small = BytesIO(), BytesIO()
     figure.savefig(full, format="png", dpi=100)
     Image.open(full).convert("RGB").quantize(64, Image.Quantize.MAXCOVERAGE).save(small, "png")

@@ -1,4 +1,4 @@
-"""The chart of `forecast --plot`: the revenue report's, for series that are stored nowhere."""
+"""The chart of `forecast --plot`: the revenue report's chart, for series outside the warehouse."""
 
 from collections.abc import Sequence
 from math import ceil
@@ -12,14 +12,14 @@ from bi_pipeline.language import Language
 from bi_pipeline.reports.figures import styled_figure
 from bi_pipeline.reports.formatting import Formatter
 from bi_pipeline.reports.page import render
+from bi_pipeline.reports.queries import Row
 from bi_pipeline.reports.revenue.history_chart import SHOWN_PERIODS, add_legend, draw_history
-from bi_pipeline.reports.revenue.series import run
-from bi_pipeline.reports.rows import Row
+from bi_pipeline.reports.revenue.series import pack
 from bi_pipeline.revenue.runner import Answer
 from bi_pipeline.translation import Translator
 
 FORMATS = ("png", "svg", "pdf", "jpg", "jpeg", "html")
-SERIES_IN_AN_IMAGE = 12
+MAX_SERIES_IN_IMAGE = 12
 
 
 def plot_format(path: Path) -> str:
@@ -36,7 +36,7 @@ def write_plot(path: Path, answers: Sequence[Answer], language: Language) -> Non
     """A page has every series, and an image the largest few."""
     kind = plot_format(path)
     largest_first = sorted(answers, key=lambda answer: -np.nansum(np.abs(answer.series.values[-12:])))
-    series = [_series(answer) for answer in largest_first]
+    series = [_chart_data(answer) for answer in largest_first]
     try:
         with replacing(path) as draft:
             if kind == "html":
@@ -49,20 +49,20 @@ def write_plot(path: Path, answers: Sequence[Answer], language: Language) -> Non
         raise UserError(f"{path} cannot be written: {error.strerror}. Give --plot another file.") from None
 
 
-def _series(answer: Answer) -> Row:
+def _chart_data(answer: Answer) -> Row:
     series, forecast = answer.series, answer.forecast
     return {
         "name": series.name,
         "model": answer.model,
         "frequency": series.frequency.name.lower(),
-        "actual": run(series.start, value=series.values),
+        "actual": pack(series.start, value=series.values),
         "forecast": forecast
-        and run(series.end + 1, point=forecast.point, lower=forecast.lower, upper=forecast.upper),
+        and pack(series.end + 1, point=forecast.point, lower=forecast.lower, upper=forecast.upper),
     }
 
 
 def _write_image(path: Path, kind: str, series: Sequence[Row], _: Translator) -> None:
-    shown = series[:SERIES_IN_AN_IMAGE]
+    shown = series[:MAX_SERIES_IN_IMAGE]
     columns = 1 if len(shown) <= 3 else 2
     lines = ceil(len(shown) / columns)
     with styled_figure(8 if columns == 1 else 13, 1.2 + 2.6 * lines) as figure:

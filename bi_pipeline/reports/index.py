@@ -5,7 +5,7 @@ from bi_pipeline.files import write_text
 from bi_pipeline.home import Home
 from bi_pipeline.month import Month
 from bi_pipeline.reports.page import read_summary, render
-from bi_pipeline.reports.rows import Row
+from bi_pipeline.reports.queries import Row
 
 
 def write_index(home: Home) -> None:

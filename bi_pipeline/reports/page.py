@@ -20,7 +20,7 @@ from bi_pipeline.reports.palette import COLOURS
 from bi_pipeline.translation import CATALOGUES, Translator, read_catalogue
 
 FOLDER = Path(__file__).parent
-COMMON_SCRIPTS = ("words.js", "elements.js", "table.js", "chart.js")
+COMMON_SCRIPTS = ("i18n.js", "dom.js", "table.js", "chart.js")
 _SUMMARY = re.compile(rb'<meta name="bi-pipeline-summary" content="([^"]*)">')
 _SUMMARY_SEARCH_BYTES = 4096
 

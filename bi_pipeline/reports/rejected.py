@@ -1,18 +1,18 @@
 """The input rows that could not be read, as both reports show them."""
 
-from bi_pipeline.reports.rows import Row, rows
+from bi_pipeline.reports.queries import Row, fetch_rows
 from bi_pipeline.reports.workbook import Field, Sheet
 from bi_pipeline.translation import Translator
 from bi_pipeline.warehouse.database import Database
 
-REJECTED_ON_THE_PAGE = 50
+MAX_LISTED = 50
 
 
 def rejected_rows(db: Database) -> list[Row]:
-    """The first rejected rows, each with the `total` of them."""
-    return rows(
+    """The first rejected rows. Each row's `total` is the number of all of them."""
+    return fetch_rows(
         db,
-        f"SELECT *, count(*) OVER () AS total FROM rejected_rows ORDER BY ALL LIMIT {REJECTED_ON_THE_PAGE}",
+        f"SELECT *, count(*) OVER () AS total FROM rejected_rows ORDER BY ALL LIMIT {MAX_LISTED}",
     )
 
 

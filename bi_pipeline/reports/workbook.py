@@ -1,4 +1,4 @@
-"""Workbooks written straight from queries, a row at a time, so that their size costs no memory."""
+"""Excel workbooks streamed from queries a row at a time, in constant memory."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -27,7 +27,7 @@ _NUMBER_FORMATS: dict[Kind, str] = {
     "share": "0.0%",
 }
 _WIDTHS: dict[Kind, int] = {"text": 18, "money": 20, "count": 11, "ratio": 13, "share": 13}
-_TO_FILL_IN = "#fff8dc"
+_EDITABLE_COLOUR = "#fff8dc"
 
 
 @dataclass(frozen=True)
@@ -54,16 +54,16 @@ def write_workbook(path: Path, db: Database, sheets: Sequence[Sheet], title: str
     # Dated by its month and not by the clock, so that a rerun gives the same bytes.
     book.set_properties({"title": title, "created": datetime.combine(month.last_day, datetime.min.time())})
     for sheet in sheets:
-        for number, part in enumerate(_parts(_records(db, sheet)), start=1):
+        for number, part in enumerate(_split_into_sheets(_records(db, sheet)), start=1):
             _write_sheet(book, sheet.title if number == 1 else f"{sheet.title} {number}", sheet.fields, part)
     try:
         book.close()
     except FileCreateError as error:
-        raise error.args[0] from None  # The OSError itself, so that a full disk is told as one.
+        raise error.args[0] from None  # The OSError itself, so that a full disk is reported as such.
     return path
 
 
-def labelled(column: str, labels: Mapping[str, str]) -> str:
+def label_case(column: str, labels: Mapping[str, str]) -> str:
     """SQL that gives the label of each code in `column`, and any other code as it is."""
     cases = " ".join(f"WHEN {literal(code)} THEN {literal(label)}" for code, label in labels.items())
     return f"CASE {column}::VARCHAR {cases} ELSE {column}::VARCHAR END"
@@ -81,8 +81,8 @@ def _records(db: Database, sheet: Sheet) -> Iterator[tuple[Any, ...]]:
         yield from batch
 
 
-def _parts(records: Iterator[tuple[Any, ...]]) -> Iterator[Iterator[tuple[Any, ...]]]:
-    """As many runs of records as sheets are needed; one, if there are no records."""
+def _split_into_sheets(records: Iterator[tuple[Any, ...]]) -> Iterator[Iterator[tuple[Any, ...]]]:
+    """One batch of records for each sheet. No records give one empty sheet."""
     yield islice(records, ROWS_PER_SHEET)
     for first in records:
         yield chain([first], islice(records, ROWS_PER_SHEET - 1))
@@ -95,7 +95,7 @@ def _write_sheet(book: Workbook, title: str, fields: Sequence[Field], records: I
     for column, field in enumerate(fields):
         style = {"num_format": _NUMBER_FORMATS[field.kind]}
         if field.editable:
-            style["bg_color"] = _TO_FILL_IN
+            style["bg_color"] = _EDITABLE_COLOUR
         sheet.set_column(column, column, field.width or _WIDTHS[field.kind], book.add_format(style))
         shade = COLOURS["blue" if field.editable else "ink"]
         sheet.write_string(0, column, field.header, book.add_format({**header, "bg_color": shade}))

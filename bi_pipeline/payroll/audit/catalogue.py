@@ -30,7 +30,7 @@ def load_trails(home: Home) -> list[Trail]:
     """Every enabled trail. One that cannot be read is still listed, with its fault."""
     trails = {trail.name: trail for trail in built_in_trails()}
     for path in _sql_files(home.trails):
-        trail = _users_trail(path, taken=RESERVED | set(trails))
+        trail = _load_user_trail(path, taken=RESERVED | set(trails))
         trails[trail.name] = trail
     disabled = home.settings.audit.disabled
     for name in disabled:
@@ -43,7 +43,7 @@ def _sql_files(folder: Path) -> list[Path]:
     return sorted(path for path in folder.glob("*.[sS][qQ][lL]") if not path.name.startswith("."))
 
 
-def _users_trail(path: Path, taken: set[str]) -> Trail:
+def _load_user_trail(path: Path, taken: set[str]) -> Trail:
     name, file = _slug(path.stem), f"trails/{path.name}"
     if name in taken:
         fault = f'the name "{name}" is taken. Rename the file.'
@@ -51,7 +51,7 @@ def _users_trail(path: Path, taken: set[str]) -> Trail:
             name += "_again"
     else:
         try:
-            return parse_trail(name, _read(path), file)
+            return parse_trail(name, _read_text(path), file)
         except UserError as error:
             fault = str(error)
     return Trail(name, text="", title=path.name, file=file, fault=fault)
@@ -62,7 +62,7 @@ def _slug(stem: str) -> str:
     return re.sub(r"[^a-z0-9]+", "_", plain.lower()).strip("_")[:80] or "unnamed"
 
 
-def _read(path: Path) -> str:
+def _read_text(path: Path) -> str:
     try:
         content = path.read_bytes()
     except OSError as error:

@@ -1,4 +1,4 @@
-"""Running trails over chosen payslips, so that no trail can bring down another."""
+"""Running trails over chosen payslips. A trail that fails is recorded as broken, and the others still run."""
 
 from dataclasses import dataclass, replace
 
@@ -7,8 +7,8 @@ from bi_pipeline.files import digest
 from bi_pipeline.language import Language
 from bi_pipeline.month import Month
 from bi_pipeline.payroll.audit.facts import PAYSLIP_FACTS
-from bi_pipeline.payroll.audit.hits import CREATE_HITS, collect_hits
-from bi_pipeline.payroll.audit.macros import by_scope, define_macros
+from bi_pipeline.payroll.audit.hits import create_hits_table, insert_hits
+from bi_pipeline.payroll.audit.macros import define_macros, law_expression
 from bi_pipeline.payroll.audit.trail import HISTORY, Trail
 from bi_pipeline.payroll.law.tables import TAXES, Law
 from bi_pipeline.step import StepContext, Window
@@ -18,6 +18,8 @@ from bi_pipeline.warehouse.database import Database, literal
 
 @dataclass(frozen=True)
 class Scope:
+    """The payslips of one file and agency, which share their fields and their law."""
+
     number: int
     source: str
     agency: str
@@ -27,6 +29,8 @@ class Scope:
 
 @dataclass(frozen=True)
 class Status:
+    """Whether a trail ran in a scope: `ran`, `not_applicable` or `broken`."""
+
     trail: str
     scope: int
     status: str
@@ -42,7 +46,7 @@ class AuditResult:
 
 @dataclass(frozen=True)
 class Audit:
-    """Some trails with the law and the language to run them in, and what a step that runs them declares."""
+    """Trails, with the law and the language to run them in, and the inputs that running them depends on."""
 
     trails: tuple[Trail, ...]
     law: Law
@@ -69,8 +73,8 @@ class Audit:
     def run(self, context: StepContext, chosen: str) -> AuditResult:
         """Audit the payslips whose ids the query `chosen` gives, with all the others as context."""
         db = context.db
-        db.execute(CREATE_HITS)
-        scopes = _scopes(db, bool(self.earlier))
+        hits = create_hits_table(db)
+        scopes = _read_scopes(db, bool(self.earlier))
         statuses = {trail: [self._status(trail, context.month, s) for s in scopes] for trail in self.trails}
         applicable = {
             trail: [scope for scope, each in zip(scopes, found, strict=True) if each.status == "ran"]
@@ -82,40 +86,42 @@ class Audit:
             define_macros(db, context.month, self.language, messages)
             # Several trails share one copy of the chosen rows; a lone one reads from the file.
             kind = "TABLE" if len(runnable) > 1 else "VIEW"
-            rows = f"SELECT {_columns(*runnable)} FROM payslip_facts WHERE payslip_id IN ({chosen})"
+            rows = f"SELECT {_fact_columns(*runnable)} FROM payslip_facts WHERE payslip_id IN ({chosen})"
             db.execute(f"CREATE TEMP {kind} chosen_facts AS {rows}")
             for trail in runnable:
-                if fault := self._run_one(trail, context, applicable[trail]):
+                if fault := self._run_trail(context, trail, applicable[trail], "chosen_facts", hits):
                     statuses[trail] = [Status(trail.name, s.number, "broken", fault) for s in scopes]
             db.execute(f"DROP {kind} chosen_facts")
-        return AuditResult("trail_hits", [status for found in statuses.values() for status in found])
+        return AuditResult(hits, [status for found in statuses.values() for status in found])
 
     def _window(self, month: Month) -> list[Month]:
         return sorted({earlier for trail in self.trails for earlier in trail.window(month)})
 
-    def _run_one(self, trail: Trail, context: StepContext, scopes: list[Scope]) -> str:
-        """Why the trail is broken; empty if it ran."""
+    def _run_trail(
+        self, context: StepContext, trail: Trail, scopes: list[Scope], facts: str, hits: str
+    ) -> str:
+        """Audit the table `facts` into the table `hits`. Returns why the trail is broken, if it is."""
         if trail.fault:
             return f"{trail.file}: {trail.fault}"
-        self._define_views(trail, context, scopes)
+        self._define_views(context, trail, scopes, facts)
         try:
-            collect_hits(trail, context.db)
+            insert_hits(context.db, trail, hits, "audited")
         except UserError as error:
             return f"{trail.file}: {error}"
         return ""
 
     def _status(self, trail: Trail, month: Month, scope: Scope) -> Status:
-        obstacle = self._obstacle(trail, month, scope)
-        return Status(trail.name, scope.number, "not_applicable" if obstacle else "ran", obstacle)
+        reason = self._why_not_applicable(trail, month, scope)
+        return Status(trail.name, scope.number, "not_applicable" if reason else "ran", reason)
 
-    def _obstacle(self, trail: Trail, month: Month, scope: Scope) -> str:
+    def _why_not_applicable(self, trail: Trail, month: Month, scope: Scope) -> str:
         """Why the trail cannot judge these payslips; empty if it can."""
         _ = Translator(self.language)
         has_history = not scope.earlier_months.isdisjoint(map(str, trail.window(month)))
-        lacking = trail.lacking(scope.fields | {HISTORY} if has_history else scope.fields)
-        if lacking == [HISTORY]:
+        missing = trail.missing_fields(scope.fields | {HISTORY} if has_history else scope.fields)
+        if missing == [HISTORY]:
             return _("No earlier month to compare with.")
-        if fields := ", ".join(field for field in lacking if field != HISTORY):
+        if fields := ", ".join(field for field in missing if field != HISTORY):
             return _("The source does not show: {fields}.", fields=fields)
         if tables := ", ".join(
             name for name in trail.law if self.law.value(name, month, scope.agency, scope.source) is None
@@ -123,43 +129,48 @@ class Audit:
             return _("No law value is known for: {tables}.", tables=tables)
         return ""
 
-    def _define_views(self, trail: Trail, context: StepContext, scopes: list[Scope]) -> None:
-        """Give the trail what its header declares and no more, whichever trails it runs beside."""
+    def _define_views(self, context: StepContext, trail: Trail, scopes: list[Scope], facts: str) -> None:
+        """Define what a trail's SQL may name: `audited` (over `facts`), `everyone`, `history` and the taxes.
+
+        What its header does not declare is dropped, so that it behaves the same alone and beside others.
+        """
         statements = [f"DROP MACRO IF EXISTS {tax}_due" for tax in TAXES] + ["DROP VIEW IF EXISTS history"]
-        columns = _columns(trail)
+        columns = _fact_columns(trail)
         for name in trail.law:
             values = {s.number: self.law.value(name, context.month, s.agency, s.source) for s in scopes}
-            expression = by_scope({scope: value for scope, value in values.items() if value is not None})
+            expression = law_expression(
+                {scope: value for scope, value in values.items() if value is not None}
+            )
             if name in TAXES:
                 statements.append(f"CREATE TEMP MACRO {name}_due(base, scope) AS {expression}")
             else:
                 columns += f", {expression} AS {name}"
             presumed = [s for s in scopes if self.law.is_presumed(name, context.month, s.agency, s.source)]
-            columns += f", {_among(presumed)} AS {name}_presumed"
-        for view, rows in {"audited": "chosen_facts", "everyone": "payslip_facts"}.items():
-            if trail.file or view in trail.words:
-                query = f"SELECT {columns} FROM {rows} WHERE {_among(scopes)}"
+            columns += f", {_in_scopes(presumed)} AS {name}_presumed"
+        for view, rows in {"audited": facts, "everyone": "payslip_facts"}.items():
+            if trail.file or view in trail.tokens:
+                query = f"SELECT {columns} FROM {rows} WHERE {_in_scopes(scopes)}"
                 statements.append(f"CREATE OR REPLACE TEMP VIEW {view} AS {query}")
         if trail.looks_back:
             months = ", ".join(map(literal, trail.window(context.month))) or "NULL"
-            query = f"SELECT {_columns(trail)} FROM earlier_payslip_facts WHERE month IN ({months})"
+            query = f"SELECT {_fact_columns(trail)} FROM earlier_payslip_facts WHERE month IN ({months})"
             statements.append(f"CREATE TEMP VIEW history AS {query}")
         context.db.execute(";".join(statements))
 
 
-def _columns(*trails: Trail) -> str:
-    """The facts that the trails name. On a small month, planning over them all costs more than the scan."""
+def _fact_columns(*trails: Trail) -> str:
+    """Only the columns that the trails mention: on a small month, planning costs more than scanning."""
     if any(trail.file for trail in trails):
         return "*"
-    named = {"payslip_id", "scope"}.union(*(trail.words for trail in trails))
+    named = {"payslip_id", "scope"}.union(*(trail.tokens for trail in trails))
     return ", ".join(name for name in PAYSLIP_FACTS.column_names if name in named)
 
 
-def _among(scopes: list[Scope]) -> str:
+def _in_scopes(scopes: list[Scope]) -> str:
     return f"scope IN {tuple(scope.number for scope in scopes)}" if scopes else "false"
 
 
-def _scopes(db: Database, looks_back: bool) -> list[Scope]:
+def _read_scopes(db: Database, looks_back: bool) -> list[Scope]:
     earlier = "earlier_payslip_scopes" if looks_back else "(FROM payslip_scopes LIMIT 0)"
     rows = db.execute(f"""
         SELECT scope, source, agency, fields,

@@ -1,7 +1,8 @@
 """One wide row per payslip, so that no trail has to scan the items."""
 
-from bi_pipeline.payroll.audit.sums import CLASS_SUMS, create_sums
+from bi_pipeline.payroll.audit.sums import CLASS_SUMS, sum_items_by_class
 from bi_pipeline.step import StepContext, StepOutput
+from bi_pipeline.warehouse.database import read_sql
 from bi_pipeline.warehouse.schema import MONEY, Column, Table
 from bi_pipeline.warehouse.tables.audit import PAYSLIP_SCOPES
 from bi_pipeline.warehouse.tables.payslips import PAYSLIPS
@@ -23,22 +24,20 @@ SUMS = {
 }
 
 # Where the source does not state a status or a bond, the category's name often does.
-_IMPLIED = {
-    "status": {"retired": r"aposentad|inativ|\bretire", "pensioner": "pensionista|pensioner"},
-    "bond": {"intern": r"estagi[aá]ri|\binterns?\b"},
-}
+_STATUS_PATTERNS = {"retired": r"aposentad|inativ|\bretire", "pensioner": "pensionista|pensioner"}
+_BOND_PATTERNS = {"intern": r"estagi[aá]ri|\binterns?\b"}
 
-# Fewer payslips than this say nothing of an agency's practice.
-_ENOUGH = 10
+# The fewest payslips from which an agency's usual practice is inferred.
+_MIN_PAYSLIPS = 10
 
-# Trails have no use for a name, and without one none can put it in a reason.
-_COPIED = tuple(column for column in PAYSLIPS.columns if column.name != "name")
+# The name is left out, so that no trail can copy it into a reason.
+_PAYSLIP_COLUMNS = tuple(column for column in PAYSLIPS.columns if column.name != "name")
 
 PAYSLIP_FACTS = Table(
     "payslip_facts",
     "Each payslip with its items summed by class: what the trails read. A class that it lacks is 0.",
     (
-        *_COPIED,
+        *_PAYSLIP_COLUMNS,
         *(Column(name, MONEY, description) for name, description in SUMS.items()),
         Column("regular_pay", MONEY, f"What recurs each month: {', '.join(REGULAR_CLASSES)}."),
         Column("ceiling_pay", MONEY, "What counts towards the ceiling, overtime apart, after the cut."),
@@ -52,66 +51,27 @@ PAYSLIP_FACTS = Table(
     ),
 )
 
-_COUNTS = ("reversals", "meal_items", "rubric_set")
-
-# The abono refunds the pension contribution. Sources with no column for it put it among personal advantages.
-_HIDDEN_ABONO = """CASE
-    WHEN NOT shows_abono AND coalesce(status, 'active') = 'active' AND pss BETWEEN 0 AND personal_advantage
-    THEN pss ELSE 0
-END"""
-
-# A contribution that nobody in an agency pays was left out of its export, so its trails must not run.
-_SCOPES = f"""
-    WITH meals AS (
-        SELECT file, agency, CASE WHEN meal_items = 1 THEN meal END AS allowance, count(*) AS people,
-            bool_or(pss > 0) AS withholds
-        FROM payslips LEFT JOIN sums USING (payslip_id) GROUP BY ALL
-    ), groups AS (
-        SELECT file, agency, sum(people) AS payslips, bool_or(withholds) AS withholds,
-            max(people) FILTER (allowance > 0) AS alike, sum(people) FILTER (allowance > 0) AS recipients,
-            CASE WHEN alike >= {_ENOUGH} AND alike > recipients / 2 THEN arg_max(allowance, people) END
-                AS usual_meal
-        FROM meals GROUP BY file, agency
-    ), files AS (
-        SELECT file, min(source) AS source, min(fields) AS shown FROM payroll_files GROUP BY file
-    )
-    SELECT row_number() OVER (ORDER BY file, agency) AS scope, file, agency, source, usual_meal,
-        [field FOR field IN shown IF field <> 'pss' OR withholds OR payslips < {_ENOUGH}] AS fields,
-        coalesce('abono' IN shown, false) AS shows_abono
-    FROM groups LEFT JOIN files USING (file)
-"""
-
-
-def _implied(column: str) -> str:
-    cases = (
-        f"WHEN regexp_matches(category, '{words}', 'i') THEN '{v}'" for v, words in _IMPLIED[column].items()
-    )
-    return f"CASE {' '.join(cases)} END AS implied_{column}"
+_OTHER_AGGREGATES = ("reversals", "meal_items", "rubric_set")
 
 
 def build_payslip_facts(context: StepContext) -> StepOutput:
-    create_sums(context)
-    context.db.execute(f"CREATE TEMP TABLE scopes AS {_SCOPES}")
-    facts = f"""
-        WITH several AS (
-            SELECT person_key, count(*) AS payslips FROM payslips GROUP BY ALL HAVING count(*) > 1
-        ), categories AS (
-            SELECT category, {", ".join(map(_implied, _IMPLIED))}
-            FROM (SELECT DISTINCT category FROM payslips)
-        ), summed AS (
-            SELECT p.* REPLACE ({", ".join(f"coalesce({c}, implied_{c}) AS {c}" for c in _IMPLIED)}),
-                {", ".join(f"coalesce({name}, 0) AS {name}" for name in [*CLASS_SUMS, *_COUNTS])},
-                gross - coalesce(known_income, 0) AS unknown_income,
-                deductions - coalesce(known_deduction, 0) AS unknown_deduction,
-                {" + ".join(f"coalesce(sums.{name}, 0)" for name in REGULAR_CLASSES)} AS regular_pay,
-                coalesce(several.payslips, 1) AS person_payslips, scope, usual_meal, shows_abono
-            FROM payslips p LEFT JOIN sums USING (payslip_id) LEFT JOIN several USING (person_key)
-            LEFT JOIN categories USING (category)
-            JOIN scopes s ON s.file IS NOT DISTINCT FROM p.file AND s.agency IS NOT DISTINCT FROM p.agency
-        )
-        SELECT *, hash(agency, person_id, category, post, status, entry_date) AS post_key,
-            regular_pay + other_agency_pay + least(occasional + back_pay, 0) - greatest(ceiling_cut, 0)
-                - greatest(absence, 0) - {_HIDDEN_ABONO} AS ceiling_pay
-        FROM summed
-    """
+    sums = sum_items_by_class(context)
+    scopes = read_sql(__file__, "sql/scopes.sql", sums=sums, min_payslips=_MIN_PAYSLIPS)
+    context.db.execute(f"CREATE OR REPLACE TEMP TABLE scopes AS {scopes}")
+    facts = read_sql(
+        __file__,
+        "sql/payslip_facts.sql",
+        sums=sums,
+        scopes="scopes",
+        implied_status=_implied_by_category(_STATUS_PATTERNS),
+        implied_bond=_implied_by_category(_BOND_PATTERNS),
+        sum_columns=", ".join(f"coalesce({name}, 0) AS {name}" for name in [*CLASS_SUMS, *_OTHER_AGGREGATES]),
+        regular_pay=" + ".join(f"coalesce(sums.{name}, 0)" for name in REGULAR_CLASSES),
+    )
     return StepOutput({PAYSLIP_FACTS: facts, PAYSLIP_SCOPES: "FROM scopes ORDER BY scope"})
+
+
+def _implied_by_category(patterns: dict[str, str]) -> str:
+    """SQL for the first key whose pattern matches the category's name."""
+    cases = (f"WHEN regexp_matches(category, '{regex}', 'i') THEN '{key}'" for key, regex in patterns.items())
+    return f"CASE {' '.join(cases)} END"

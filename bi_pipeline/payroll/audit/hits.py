@@ -1,4 +1,4 @@
-"""A trail's result as rows of `trail_hits`, and what to tell the author of a trail that gives none."""
+"""Running one trail's query into a table of hits, with plain errors for a user's faulty trail."""
 
 import re
 
@@ -11,23 +11,27 @@ from bi_pipeline.warehouse.schema import MONEY
 
 RESULT_COLUMNS = ("payslip_id", "amount_at_stake", "reason")
 
-CREATE_HITS = f"""
-    CREATE OR REPLACE TEMP TABLE trail_hits
-    (payslip_id VARCHAR, trail VARCHAR, amount_at_stake {MONEY}, reason VARCHAR, facts VARCHAR)
-"""
+
+def create_hits_table(db: Database) -> str:
+    """Returns the name of an empty temporary table."""
+    db.execute(f"""
+        CREATE OR REPLACE TEMP TABLE trail_hits
+        (payslip_id VARCHAR, trail VARCHAR, amount_at_stake {MONEY}, reason VARCHAR, facts VARCHAR)
+    """)
+    return "trail_hits"
 
 
-def collect_hits(trail: Trail, db: Database) -> None:
-    """Add the trail's findings to `trail_hits`: at most one for each audited payslip."""
+def insert_hits(db: Database, trail: Trail, hits: str, audited: str) -> None:
+    """Add the trail's result to the table `hits`: at most one row for each payslip of the view `audited`."""
     if not trail.file:
-        db.execute(_insertion(trail, f"({trail.text}\n)"))
+        db.execute(_insert_statement(trail, hits, f"({trail.text}\n)"))
         return
-    _define_result(trail, db)
+    view = _create_checked_view(db, trail)
     try:
-        audited = "(FROM trail_result WHERE payslip_id::VARCHAR IN (SELECT payslip_id FROM audited))"
-        db.execute(_insertion(trail, audited))
+        result = f"(FROM {view} WHERE payslip_id::VARCHAR IN (SELECT payslip_id FROM {audited}))"
+        db.execute(_insert_statement(trail, hits, result))
     except duckdb.Error as error:
-        # These are not the trail's troubles. Stored as "broken", they would outlast their cause.
+        # Neither is the trail's fault, and a stored "broken" status would remain after the cause is gone.
         if isinstance(error, duckdb.InterruptException) or "No space left" in str(error):
             raise
         # DuckDB quotes the offending cell, which may be a name or a CPF.
@@ -38,23 +42,23 @@ def collect_hits(trail: Trail, db: Database) -> None:
         ) from None
 
 
-def _insertion(trail: Trail, result: str) -> str:
+def _insert_statement(trail: Trail, hits: str, result: str) -> str:
     return f"""
-        INSERT INTO trail_hits
+        INSERT INTO {hits}
         SELECT payslip_id::VARCHAR, {literal(trail.name)}, coalesce(sum(amount_at_stake::{MONEY}), 0),
-            coalesce(nullif({_joined("reason")}, ''), {literal(trail.title)}),
-            md5(coalesce({_joined(f"coalesce(facts::VARCHAR, amount_at_stake::{MONEY}::VARCHAR)")}, ''))[:12]
+            coalesce(nullif({_concat("reason")}, ''), {literal(trail.title)}),
+            md5(coalesce({_concat(f"coalesce(facts::VARCHAR, amount_at_stake::{MONEY}::VARCHAR)")}, ''))[:12]
         FROM ({result} UNION ALL BY NAME (SELECT NULL AS facts WHERE false))
         GROUP BY 1
     """
 
 
-def _joined(expression: str) -> str:
+def _concat(expression: str) -> str:
     return f"array_to_string(list_sort(list({expression}::VARCHAR)), ' ')"
 
 
-def _define_result(trail: Trail, db: Database) -> None:
-    """A user's query as the view `trail_result`, checked against the tables without reading a row."""
+def _create_checked_view(db: Database, trail: Trail) -> str:
+    """Validate a user's query without reading a row. Returns the name of a view of it."""
     try:
         statements = db.extract_statements(trail.text)
         if [statement.type for statement in statements] != [duckdb.StatementType.SELECT]:
@@ -67,3 +71,4 @@ def _define_result(trail: Trail, db: Database) -> None:
         raise UserError(f"line {line[1]}: {cause}" if line else cause) from None
     if missing := [name for name in RESULT_COLUMNS if name not in columns]:
         raise UserError(f"its result lacks {', '.join(missing)}. Select {', '.join(RESULT_COLUMNS)}.")
+    return "trail_result"

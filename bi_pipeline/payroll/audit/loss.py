@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from bi_pipeline.step import StepContext, StepOutput
+from bi_pipeline.warehouse.database import read_sql
 from bi_pipeline.warehouse.tables.audit import FILTER_LOSS, SET_ASIDE_LOSS
 
 BAND_EDGES = (0, 5, 10, 20, 40, 60, 80, 100)
@@ -43,23 +44,9 @@ def estimate_loss(kept: int, found: int, audited: int, set_aside: int) -> Loss:
 
 
 def band_table(weight: float) -> str:
-    """The published table, in which a set-aside finding stands for `weight` findings."""
+    """The query of `filter_loss`, in which each set-aside finding counts as `weight` findings."""
     bands = ", ".join(f"('{low}-{high}', {high / 100}::DOUBLE)" for low, high in pairwise(BAND_EDGES))
-    return f"""
-        WITH bands(band, edge) AS (VALUES {bands}), counted AS (
-            SELECT trail, band, count_if(NOT s.set_aside) AS kept, count_if(s.set_aside) AS aside
-            FROM findings JOIN payslip_scores s USING (payslip_id) ASOF JOIN bands ON s.filter_rank <= edge
-            GROUP BY ALL
-        ), weighted AS (
-            SELECT trail, band, edge, coalesce(kept + aside, 0) AS findings,
-                coalesce(kept + aside * {weight:.9f}::DECIMAL(20,9), 0) AS weight
-            FROM (SELECT DISTINCT trail FROM counted) CROSS JOIN bands LEFT JOIN counted USING (trail, band)
-        )
-        SELECT trail, band, findings, weight / sum(weight) OVER (PARTITION BY trail) AS share,
-            sum(weight) OVER (PARTITION BY trail ORDER BY edge) / sum(weight) OVER (PARTITION BY trail)
-                AS cumulative_share
-        FROM weighted ORDER BY trail, edge
-    """
+    return read_sql(__file__, "sql/filter_loss.sql", bands=bands, weight=f"{weight:.9f}")
 
 
 def measure_loss(context: StepContext) -> StepOutput:

@@ -49,18 +49,20 @@ def _month_patterns(language: Language) -> str:
     return f"[{', '.join(map(literal, names))}]"
 
 
-def by_scope(values: Mapping[int, Value]) -> str:
+def law_expression(values: Mapping[int, Value]) -> str:
     """An expression for a law value, which is a constant unless the scopes differ in it."""
     scopes: dict[Value, list[int]] = {}
     for scope, value in values.items():
         scopes.setdefault(value, []).append(scope)
     if len(scopes) == 1:
-        return _expression(next(iter(scopes)))
-    cases = (f"WHEN scope IN {tuple(group)} THEN {_expression(value)}" for value, group in scopes.items())
+        return _value_expression(next(iter(scopes)))
+    cases = (
+        f"WHEN scope IN {tuple(group)} THEN {_value_expression(value)}" for value, group in scopes.items()
+    )
     return f"CASE {' '.join(cases)} END" if scopes else "NULL::DECIMAL(18,4)"
 
 
-def _expression(value: Value) -> str:
+def _value_expression(value: Value) -> str:
     if not isinstance(value, Brackets):
         return f"{value:f}::DECIMAL(18,4)"
     terms = (f"{step}::DOUBLE * greatest(base::DOUBLE - {start}, 0)" for start, step in value.increments())

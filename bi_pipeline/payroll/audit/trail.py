@@ -33,7 +33,7 @@ HEADER_KEYS = {
 REQUIRED_KEYS = ("title", "legal basis", "severity", "needs")
 
 HISTORY = "history"
-EVERY_SOURCE_HAS = frozenset({"month", "payslip_id", "category", "gross", "deductions", "net"})
+UNIVERSAL_FIELDS = frozenset({"month", "payslip_id", "category", "gross", "deductions", "net"})
 FIELDS = frozenset({*PAYSLIPS.column_names, *CLASSES, HISTORY})
 
 _GETTEXT_CALL = re.compile(r"\bgettext\(\s*'((?:[^']|'')+)'\s*\)")
@@ -65,8 +65,8 @@ class Trail:
         return f"trail_{self.name}"
 
     @cached_property
-    def words(self) -> frozenset[str]:
-        """Every word of its SQL."""
+    def tokens(self) -> frozenset[str]:
+        """Every word of its SQL, comments apart."""
         return frozenset(re.findall(r"\w+", re.sub(r"(?m)^ *--.*", "", self.text)))
 
     @cached_property
@@ -81,20 +81,21 @@ class Trail:
         return self.title if self.file else Translator(language).gettext(self.title)
 
     def window(self, month: Month) -> list[Month]:
+        """The earlier months that it reads."""
         return year_so_far(month) if self.looks_back == "year" else list(last_months(self.looks_back)(month))
 
-    def lacking(self, fields: frozenset[str]) -> list[str]:
+    def missing_fields(self, fields: frozenset[str]) -> list[str]:
         """What it needs and a source with these fields does not show."""
-        shown = fields | EVERY_SOURCE_HAS
+        shown = fields | UNIVERSAL_FIELDS
         return [" | ".join(group) for group in self.needs if shown.isdisjoint(group)]
 
 
 def parse_trail(name: str, text: str, file: str = "") -> Trail:
-    header = _header(text)
+    header = _parse_header(text)
     if missing := [key for key in REQUIRED_KEYS if not header.get(key)]:
         raise UserError(f'the header lacks "{missing[0]}". Add a line "-- {missing[0]}: ..." at the top.')
-    needs = tuple(_names(group, "|", FIELDS, "field") for group in _split(header["needs"], ","))
-    looks_back = _looks_back(header.get("looks back", "0"))
+    needs = tuple(_parse_names(group, "|", FIELDS, "field") for group in _split(header["needs"], ","))
+    looks_back = _parse_looks_back(header.get("looks back", "0"))
     if not looks_back and any(HISTORY in group for group in needs):
         raise UserError('it needs history but reads none. Add a line such as "-- looks back: 3".')
     return Trail(
@@ -103,10 +104,10 @@ def parse_trail(name: str, text: str, file: str = "") -> Trail:
         title=header["title"],
         title_pt=header.get("title pt-br", ""),
         legal_basis=header["legal basis"],
-        confirmed=_choice("confirmed", header.get("confirmed", "no"), ("yes", "no")) == "yes",
-        severity=cast(Severity, _choice("severity", header["severity"], get_args(Severity))),
+        confirmed=_parse_choice("confirmed", header.get("confirmed", "no"), ("yes", "no")) == "yes",
+        severity=cast(Severity, _parse_choice("severity", header["severity"], get_args(Severity))),
         needs=tuple(group for group in needs if group),
-        law=_names(header.get("law", ""), ",", frozenset(PARAMETERS), "law table"),
+        law=_parse_names(header.get("law", ""), ",", frozenset(PARAMETERS), "law table"),
         looks_back=looks_back,
         flags=header.get("flags", ""),
         spares=_split(header.get("spares", ""), ";"),
@@ -115,7 +116,7 @@ def parse_trail(name: str, text: str, file: str = "") -> Trail:
     )
 
 
-def _header(text: str) -> dict[str, str]:
+def _parse_header(text: str) -> dict[str, str]:
     """The `-- key: value` lines that open the file. An indented line continues the one before it."""
     header: dict[str, str] = {}
     key = ""
@@ -141,7 +142,7 @@ def _split(text: str, separator: str) -> tuple[str, ...]:
     return tuple(part.strip() for part in text.split(separator) if part.strip())
 
 
-def _names(text: str, separator: str, known: frozenset[str], kind: str) -> tuple[str, ...]:
+def _parse_names(text: str, separator: str, known: frozenset[str], kind: str) -> tuple[str, ...]:
     names = tuple(dict.fromkeys(_split(text.lower(), separator)))
     for name in names:
         if name not in known:
@@ -149,13 +150,13 @@ def _names(text: str, separator: str, known: frozenset[str], kind: str) -> tuple
     return names
 
 
-def _choice(key: str, value: str, choices: tuple[str, ...]) -> str:
+def _parse_choice(key: str, value: str, choices: tuple[str, ...]) -> str:
     if value.lower() not in choices:
         raise UserError(f'"{key}" cannot be "{value}". {suggestion(value, choices)}')
     return value.lower()
 
 
-def _looks_back(text: str) -> int | Literal["year"]:
+def _parse_looks_back(text: str) -> int | Literal["year"]:
     if text.lower() == "year":
         return "year"
     match = re.fullmatch(r"([0-9]{1,2})( months?)?", text)

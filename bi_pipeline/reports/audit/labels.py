@@ -1,4 +1,4 @@
-"""What the reader is shown in place of the payroll tables' codes."""
+"""Display labels for the codes in the payroll tables."""
 
 import re
 
@@ -19,8 +19,8 @@ def run_labels(_: Translator) -> dict[str, str]:
     }
 
 
-def obstacle_in_words(detail: str, _: Translator) -> str:
-    """Why a trail is not applicable, with words for the columns and classes listed after its colon."""
+def label_missing_fields(detail: str, _: Translator) -> str:
+    """Why a trail is not applicable, with labels in place of the field names after the colon."""
     labels = class_labels(_) | {
         "person_key": _("who each person is"),
         "status": _("who is active or retired"),

@@ -1,4 +1,4 @@
-"""What Dagster shows of the audit report: counts by trail, which name nobody."""
+"""The audit report's previews for Dagster: totals by trail, with no personal data."""
 
 from collections.abc import Sequence
 
@@ -6,14 +6,14 @@ from bi_pipeline.reports import markdown
 from bi_pipeline.reports.figures import styled_figure, to_png, truncate
 from bi_pipeline.reports.formatting import Formatter
 from bi_pipeline.reports.palette import COLOURS
-from bi_pipeline.reports.rows import Row
+from bi_pipeline.reports.queries import Row
 from bi_pipeline.translation import Translator
 
-TRAILS = 8
+MAX_TRAILS = 8
 
 
 def previews(by_trail: Sequence[Row], _: Translator) -> dict[str, str]:
-    largest = by_trail[:TRAILS]
+    largest = by_trail[:MAX_TRAILS]
     if not largest:
         return {}
     fmt = Formatter(_.language)
@@ -33,9 +33,9 @@ def _bar_chart(trails: Sequence[Row], fmt: Formatter) -> bytes:
         axes.set_axis_off()
         axes.barh(range(len(trails)), amounts, height=0.3, color=COLOURS["blue"])
         axes.set_ylim(len(trails) - 0.6, -0.8)
-        across = axes.get_yaxis_transform()
-        for place, trail in enumerate(trails):
-            axes.text(0, place - 0.28, truncate(trail["name"], 70), transform=across)
-            axes.text(1, place - 0.28, fmt.short_money(trail["at_stake"]), transform=across, ha="right")
+        row_transform = axes.get_yaxis_transform()
+        for row, trail in enumerate(trails):
+            axes.text(0, row - 0.28, truncate(trail["name"], 70), transform=row_transform)
+            axes.text(1, row - 0.28, fmt.short_money(trail["at_stake"]), transform=row_transform, ha="right")
         axes.margins(x=0)
         return to_png(figure)

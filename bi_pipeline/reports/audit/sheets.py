@@ -2,36 +2,39 @@
 
 from bi_pipeline.payroll.cases.words import DECISIONS, HEADERS, SHEET, STATUSES
 from bi_pipeline.reports.audit.labels import run_labels, severity_labels
+from bi_pipeline.reports.audit.tables import ReportTables
 from bi_pipeline.reports.rejected import rejected_sheet
-from bi_pipeline.reports.workbook import Field, Sheet, labelled
+from bi_pipeline.reports.workbook import Field, Sheet, label_case
 from bi_pipeline.translation import Translator
 
 
-def sheets(_: Translator, anonymous: bool) -> list[Sheet]:
+def sheets(tables: ReportTables, _: Translator, anonymous: bool) -> list[Sheet]:
     """An anonymous workbook has no column for a person, and so none for a decision about one."""
 
-    def named(*fields: Field) -> tuple[Field, ...]:
+    def unless_anonymous(*fields: Field) -> tuple[Field, ...]:
         return () if anonymous else fields
 
     headers = HEADERS[_.language]
     yes_or_no = {"true": _("yes"), "false": _("no")}
     trail, agency = Field(_("Trail"), "title", width=36), Field(_("Agency"), "agency", width=14)
-    person = named(Field(_("Name"), "name", width=30), Field(_("Person's id"), "person_id", width=14))
+    person = unless_anonymous(
+        Field(_("Name"), "name", width=30), Field(_("Person's id"), "person_id", width=14)
+    )
     peers = (agency, Field(_("Category"), "category", width=28))
     at_stake = Field(_("At stake"), "amount_at_stake", "money", 16)
     pay = (Field(_("Gross"), "gross", "money", 14), Field(_("Deductions"), "deductions", "money", 14))
-    origin = named(Field(_("File"), "file", width=28), Field(_("Line"), "line", "count"))
+    origin = unless_anonymous(Field(_("File"), "file", width=28), Field(_("Line"), "line", "count"))
     reason = Field(_("Reason"), "reason", width=100)
-    status = Field(_("Status"), labelled("status", STATUSES[_.language]), width=12)
-    noted = named(Field(_("Recorded note"), "note", width=30))
-    finding_id = named(Field(headers["finding_id"], "finding_id", width=19))
+    status = Field(_("Status"), label_case("status", STATUSES[_.language]), width=12)
+    noted = unless_anonymous(Field(_("Recorded note"), "note", width=30))
+    finding_id = unless_anonymous(Field(headers["finding_id"], "finding_id", width=19))
 
     findings = (
         *finding_id,
         trail,
         *person,
         at_stake,
-        *named(
+        *unless_anonymous(
             Field(
                 headers["decision"],
                 "NULL",
@@ -44,14 +47,14 @@ def sheets(_: Translator, anonymous: bool) -> list[Sheet]:
         ),
         reason,
         status,
-        Field(_("New"), labelled("is_new", yes_or_no), width=8),
+        Field(_("New"), label_case("is_new", yes_or_no), width=8),
         *peers,
         *pay,
         *origin,
         *noted,
     )
     cases = (
-        *named(Field("case_id", "case_id", width=19)),
+        *unless_anonymous(Field("case_id", "case_id", width=19)),
         trail,
         *person,
         agency,
@@ -62,26 +65,26 @@ def sheets(_: Translator, anonymous: bool) -> list[Sheet]:
         Field(_("Repaid"), "repaid", "money", 16),
         Field(_("Balance"), "balance", "money", 16),
         Field(_("Last repayment"), "last_repayment", width=13),
-        Field(_("Stalled"), labelled("stalled", yes_or_no), width=10),
+        Field(_("Stalled"), label_case("stalled", yes_or_no), width=10),
         *noted,
     )
     trails = (
         trail,
         Field(_("Source"), "source"),
-        Field(_("Outcome"), labelled("status", run_labels(_))),
+        Field(_("Outcome"), label_case("status", run_labels(_))),
         Field(_("Payslips"), "payslips", "count", 14),
         Field(_("Findings"), "findings", "count"),
         at_stake,
-        Field(_("Severity"), labelled("severity", severity_labels(_)), width=12),
+        Field(_("Severity"), label_case("severity", severity_labels(_)), width=12),
         Field(_("Legal basis"), "legal_basis", width=50),
-        Field(_("Basis confirmed"), labelled("basis_confirmed", yes_or_no), width=13),
+        Field(_("Basis confirmed"), label_case("basis_confirmed", yes_or_no), width=13),
         Field(_("Why it did not run"), "detail", width=80),
     )
     unusual = (Field(_("Rank"), "place", "count"), *person, *peers, *pay, reason, *origin)
     return [
-        Sheet(SHEET[_.language], findings, "shown_findings ORDER BY place"),
-        Sheet(_("Unusual payslips"), unusual, "shown_unusual ORDER BY place"),
-        Sheet(_("Cases"), cases, "shown_cases ORDER BY place"),
+        Sheet(SHEET[_.language], findings, f"{tables.findings} ORDER BY place"),
+        Sheet(_("Unusual payslips"), unusual, f"{tables.unusual} ORDER BY place"),
+        Sheet(_("Cases"), cases, f"{tables.cases} ORDER BY place"),
         Sheet(_("Trails"), trails, "trail_runs ORDER BY amount_at_stake DESC, trail, source, status, detail"),
         rejected_sheet(_),
     ]

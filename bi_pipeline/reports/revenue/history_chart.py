@@ -11,7 +11,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
 from bi_pipeline.reports.figures import styled_figure, to_png, truncate
 from bi_pipeline.reports.formatting import Formatter
 from bi_pipeline.reports.palette import COLOURS
-from bi_pipeline.reports.rows import Row
+from bi_pipeline.reports.queries import Row
 from bi_pipeline.revenue.series import Floats, Frequency
 from bi_pipeline.translation import Translator
 
@@ -29,15 +29,15 @@ def history_png(series: Row, _: Translator) -> bytes:
 
 def draw_history(axes: Axes, series: Row, _: Translator) -> None:
     """`series` is as `reports.revenue.series` gives it; only its `actual` and `forecast` must be there."""
-    periods, values = _unpacked(series["actual"], "value")
-    ahead = series["forecast"]
-    shown = max(SHOWN_PERIODS, 2 * len(ahead["point"]) if ahead else 0)
+    periods, values = _unpack(series["actual"], "value")
+    forecast = series["forecast"]
+    shown = max(SHOWN_PERIODS, 2 * len(forecast["point"]) if forecast else 0)
     periods, values = periods[-shown:], values[-shown:]
     marker = "." if len(values) < 2 or np.isnan(values).any() else ""
     axes.plot(periods, values, color=COLOURS["ink"], lw=1.3, marker=marker, ms=3, label=_("Actual"))
-    if ahead:
-        _draw_forecast(axes, ahead, _)
-        _keep_in_view(axes, np.concatenate([values, np.array(ahead["point"], dtype=float)]), _)
+    if forecast:
+        _draw_forecast(axes, forecast, _)
+        _limit_y_axis(axes, np.concatenate([values, np.array(forecast["point"], dtype=float)]), _)
     if series.get("flagged"):
         axes.plot(periods[-1], values[-1], "D", color=COLOURS["flag"], mec="white", ms=7, label=_("Flag"))
     fmt = Formatter(_.language)
@@ -53,28 +53,28 @@ def add_legend(figure: Figure, axes: Axes, place: Any) -> None:
     figure.legend(*axes.get_legend_handles_labels(), loc=place, ncols=4)
 
 
-def _draw_forecast(axes: Axes, ahead: Row, _: Translator) -> None:
-    periods, point, lower, upper = _unpacked(ahead, "point", "lower", "upper")
-    blue, alone = COLOURS["blue"], len(periods) == 1
-    axes.plot(periods, point, color=blue, lw=1.6, ls="--", marker="." if alone else "", label=_("Forecast"))
-    axes.fill_between(periods, lower, upper, color=blue, alpha=0.18, lw=8 * alone, label=_("95% interval"))
+def _draw_forecast(axes: Axes, forecast: Row, _: Translator) -> None:
+    periods, point, lower, upper = _unpack(forecast, "point", "lower", "upper")
+    blue, single = COLOURS["blue"], len(periods) == 1
+    axes.plot(periods, point, color=blue, lw=1.6, ls="--", marker="." if single else "", label=_("Forecast"))
+    axes.fill_between(periods, lower, upper, color=blue, alpha=0.18, lw=8 * single, label=_("95% interval"))
 
 
-def _keep_in_view(axes: Axes, values: Floats, _: Translator) -> None:
-    """Cut an interval that would flatten the values, and keep apart the ticks of values that hardly move."""
+def _limit_y_axis(axes: Axes, values: Floats, _: Translator) -> None:
+    """Clip an interval so wide that it would flatten the values, and pad the axis of near-constant ones."""
     low, high = np.nanmin(values), np.nanmax(values)
     axes.update_datalim([(0, share * (low + high) / 2) for share in (0.95, 1.05)], updatex=False)
     axes.autoscale_view()
-    room = 1.2 * max(high - low, abs(high) / 2)
+    margin = 1.2 * max(high - low, abs(high) / 2)
     bottom, top = axes.get_ylim()
-    if room and (bottom < low - room or top > high + room):
-        axes.set_ylim(max(axes.dataLim.ymin, low - room) - room / 50, min(top, high + room))
+    if margin and (bottom < low - margin or top > high + margin):
+        axes.set_ylim(max(axes.dataLim.ymin, low - margin) - margin / 50, min(top, high + margin))
         axes.text(0.01, 0.92, _("An interval runs past the edge."), transform=axes.transAxes, size=8)
 
 
-def _unpacked(run: Row, *columns: str) -> list[Floats]:
-    values = [np.array(run[column], dtype=float) for column in columns]
-    return [run["start"] + np.arange(len(values[0]), dtype=float), *values]
+def _unpack(packed: Row, *columns: str) -> list[Floats]:
+    values = [np.array(packed[column], dtype=float) for column in columns]
+    return [packed["start"] + np.arange(len(values[0]), dtype=float), *values]
 
 
 def _label_periods(axes: Axes, frequency: Frequency, fmt: Formatter) -> None:

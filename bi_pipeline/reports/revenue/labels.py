@@ -1,4 +1,4 @@
-"""What the reader is shown in place of the revenue tables' codes."""
+"""Display labels for the codes in the revenue tables."""
 
 from bi_pipeline.translation import Translator
 

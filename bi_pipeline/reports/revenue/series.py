@@ -1,6 +1,7 @@
-"""All that the page shows about each series, kept small enough for a thousand of them.
+"""The data that the page shows for each series, compact enough for a thousand of them.
 
-A *run* is `{"start": period, column: [values]}`: one value a period, and None in the gaps.
+Values over time are *packed*: `{"start": period, column: [values]}`, with one value for each period and None
+in the gaps. `unpack` in `scripts/history.js` reads them.
 """
 
 from collections import defaultdict
@@ -9,28 +10,18 @@ from collections.abc import Iterator
 import numpy as np
 
 from bi_pipeline.month import Month
-from bi_pipeline.reports.rows import Row, rows
+from bi_pipeline.reports.queries import Row, fetch_rows
 from bi_pipeline.revenue.batch import PRICE_SERIES
 from bi_pipeline.revenue.series import Floats
-from bi_pipeline.warehouse.database import Database
+from bi_pipeline.warehouse.database import Database, read_sql
 
-_PREPARATION = f"""
+_MACROS = """
     CREATE TEMP MACRO period(label) AS label[:4]::INTEGER * 12 + label[6:]::INTEGER - 1;
     CREATE TEMP MACRO finite(x) AS CASE WHEN isfinite(x) THEN x END;
-    CREATE TEMP MACRO brief(x) AS printf('%.4g', finite(x))::DOUBLE;
-
-    -- A series that ended before the grid begins is shown by its own last ten years.
-    CREATE TEMP TABLE actuals AS
-    SELECT series, year * 12 + calendar_month - 1 AS period, value FROM revenue_grid
-    UNION ALL
-    SELECT series, period(month) AS period, value::DOUBLE
-    FROM revenue_history ANTI JOIN revenue_grid USING (series)
-    WHERE NOT regexp_full_match(series, '{PRICE_SERIES.pattern}', 'i')
-    QUALIFY period // 12 > max(period // 12) OVER (PARTITION BY series) - 10;
+    CREATE TEMP MACRO four_digits(x) AS printf('%.4g', finite(x))::DOUBLE;
 """
 
-_RUNS = {
-    "actual": "FROM actuals",
+_PACKED_QUERIES = {
     "forecast": """
         SELECT series, period(month) AS period, forecast AS point, lower, upper, wide::INTEGER AS wide
         FROM revenue_forecasts WHERE is_default""",
@@ -47,7 +38,7 @@ _RUNS = {
         SELECT series, lag AS period, round(100 * correlation) AS percent FROM revenue_cross_correlation""",
 }
 
-_LISTS = {
+_LIST_QUERIES = {
     "judged": """
         SELECT series, finite(forecast) AS point, finite(lower) AS lower, finite(upper) AS upper
         FROM judged_forecasts WHERE months = 1""",
@@ -59,15 +50,15 @@ _LISTS = {
         FROM year_end_estimates ORDER BY year""",
     "metrics": """
         SELECT series, model, list(metric ORDER BY metric) AS names,
-            list(brief(value) ORDER BY metric) AS all,
-            list(brief(value_without_flagged) ORDER BY metric) AS unflagged
+            list(four_digits(value) ORDER BY metric) AS all,
+            list(four_digits(value_without_flagged) ORDER BY metric) AS unflagged
         FROM forecast_metrics GROUP BY series, model, is_default ORDER BY is_default DESC, model""",
     "hyperparameters": """
         SELECT series, model, any_value(names) AS names, list(month ORDER BY month) AS months,
             list(fitted ORDER BY month) AS values
         FROM (
             SELECT series, model, calendar_month AS month,
-                list(name ORDER BY name) AS names, list(brief(value) ORDER BY name) AS fitted
+                list(name ORDER BY name) AS names, list(four_digits(value) ORDER BY name) AS fitted
             FROM forecast_hyperparameters GROUP BY ALL
         )
         GROUP BY series, model, names ORDER BY model, names""",
@@ -76,37 +67,27 @@ _LISTS = {
 
 def all_series(db: Database, month: Month) -> list[Row]:
     """Every series: flagged ones by rank, then the largest first."""
-    db.execute(_PREPARATION)
-    listed = rows(
-        db,
-        f"""
-        SELECT series AS name, model, flagged IS true AS flagged
-        FROM (
-            SELECT series, sum(abs(value)) FILTER (period > {month.index - 12}) AS size
-            FROM actuals GROUP BY ALL
-        )
-        LEFT JOIN (SELECT DISTINCT series, model FROM revenue_forecasts WHERE is_default) USING (series)
-        LEFT JOIN (
-            SELECT series, min(rank) AS rank, bool_or(flag <> 'wide_interval') AS flagged
-            FROM revenue_flags GROUP BY ALL
-        ) USING (series)
-        ORDER BY rank, size::FLOAT DESC, series
-        """,
+    db.execute(_MACROS)
+    actuals = read_sql(__file__, "sql/actuals.sql", price_series=PRICE_SERIES.pattern)
+    db.execute(f"CREATE TEMP TABLE actuals AS {actuals}")
+    listed = fetch_rows(
+        db, read_sql(__file__, "sql/series_order.sql", actuals="actuals", year_ago=month.index - 12)
     )
-    runs = {part: dict(_runs(db, query)) for part, query in _RUNS.items()}
-    lists = {part: _lists(db, query) for part, query in _LISTS.items()}
+    queries = {"actual": "FROM actuals", **_PACKED_QUERIES}
+    packed = {part: dict(_pack_by_series(db, query)) for part, query in queries.items()}
+    lists = {part: _rows_by_series(db, query) for part, query in _LIST_QUERIES.items()}
     return [
         {
             **each,
             "frequency": "monthly",
-            **{part: by_name.get(each["name"]) for part, by_name in runs.items()},
+            **{part: by_name.get(each["name"]) for part, by_name in packed.items()},
             **{part: by_name[each["name"]] for part, by_name in lists.items()},
         }
         for each in listed
     ]
 
 
-def run(start: int, **columns: Floats) -> Row:
+def pack(start: int, **columns: Floats) -> Row:
     return {"start": start, **{name: _rounded(values) for name, values in columns.items()}}
 
 
@@ -120,8 +101,8 @@ def _rounded(values: Floats) -> list[float | None]:
     return list(np.where(known, rounded.astype(object), np.array(None)))
 
 
-def _runs(db: Database, query: str) -> Iterator[tuple[str, Row]]:
-    """A run for each series of a query that gives `series`, `period` and columns of numbers."""
+def _pack_by_series(db: Database, query: str) -> Iterator[tuple[str, Row]]:
+    """The packed values of each series, from a query that gives `series`, `period` and columns of numbers."""
     counts = db.execute(f"SELECT series, count(*) FROM ({query}) GROUP BY 1 ORDER BY 1").fetchall()
     columns = db.execute(f"""
         SELECT period, coalesce(COLUMNS(* EXCLUDE (series, period))::DOUBLE, 'nan')
@@ -132,14 +113,14 @@ def _runs(db: Database, query: str) -> Iterator[tuple[str, Row]]:
     end = 0
     for name, count in counts:
         own, end = slice(end, end + count), end + count
-        places = periods[own] - periods[own][0]
-        spread = np.full((len(columns), places[-1] + 1), np.nan)
-        spread[:, places] = table[:, own]
-        yield name, run(int(periods[own][0]), **dict(zip(columns, spread, strict=True)))
+        offsets = periods[own] - periods[own][0]
+        dense = np.full((len(columns), offsets[-1] + 1), np.nan)
+        dense[:, offsets] = table[:, own]
+        yield name, pack(int(periods[own][0]), **dict(zip(columns, dense, strict=True)))
 
 
-def _lists(db: Database, query: str) -> dict[str, list[Row]]:
+def _rows_by_series(db: Database, query: str) -> dict[str, list[Row]]:
     by_name = defaultdict(list)
-    for each in rows(db, query):
+    for each in fetch_rows(db, query):
         by_name[each.pop("series")].append(each)
     return by_name

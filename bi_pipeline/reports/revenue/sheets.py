@@ -2,7 +2,7 @@
 
 from bi_pipeline.reports.rejected import rejected_sheet
 from bi_pipeline.reports.revenue.labels import flag_labels, metric_labels, outlook_labels
-from bi_pipeline.reports.workbook import Field, Sheet, labelled
+from bi_pipeline.reports.workbook import Field, Sheet, label_case
 from bi_pipeline.translation import Translator
 
 
@@ -14,8 +14,8 @@ def sheets(_: Translator) -> list[Sheet]:
     flags = (
         series,
         Field(_("Rank"), "rank", "count"),
-        Field(_("Flag"), labelled("flag", flag_labels(_)), width=26),
-        Field(_("Significant"), labelled("significant", yes_or_no), width=14),
+        Field(_("Flag"), label_case("flag", flag_labels(_)), width=26),
+        Field(_("Significant"), label_case("significant", yes_or_no), width=14),
         Field(_("Months"), "months", "count"),
         Field(_("Actual"), "actual", "money"),
         *forecast,
@@ -26,7 +26,7 @@ def sheets(_: Translator) -> list[Sheet]:
         series,
         Field(_("Month"), "month", width=11),
         *forecast,
-        Field(_("Hard to forecast"), labelled("wide", yes_or_no), width=14),
+        Field(_("Hard to forecast"), label_case("wide", yes_or_no), width=14),
         model,
     )
     year_end = (
@@ -38,7 +38,7 @@ def sheets(_: Translator) -> list[Sheet]:
         *interval,
         Field(_("Official estimate"), "official", "money"),
         Field(_("Gap"), "gap", "money"),
-        Field(_("Outlook"), labelled("outlook", outlook_labels(_))),
+        Field(_("Outlook"), label_case("outlook", outlook_labels(_))),
     )
     return [
         Sheet(_("Flags"), flags, "revenue_flags ORDER BY rank"),

@@ -3,23 +3,28 @@
 const NONE = _("(none)");
 const trailTitle = (finding) => DATA.trails[finding.trail].title;
 const person = (row) => row.name ?? row.person_id;
-const personWords = (row) => [row.name, row.person_id, row.post, row.agency, row.category];
+const personSearchTerms = (row) => [row.name, row.person_id, row.post, row.agency, row.category];
 
-function moneyColumn(title, name, wide = false) {
-  return { title, value: (row) => row[name], show: (row) => money(row[name]), number: true, wide };
+function moneyColumn(title, name, desktopOnly = false) {
+  return { title, value: (row) => row[name], show: (row) => money(row[name]), number: true, desktopOnly };
 }
 
 /** Who the rows are about, as far as the source tells and the rows differ. */
-function whoColumns(rows, personIsWide = false) {
+function personColumns(rows, personOnDesktopOnly = false) {
   const named = rows.some(person);
   return [
-    named && { title: _("Person"), value: person, wide: personIsWide },
-    !named && rows.some((row) => row.post) && { title: _("Post"), value: (row) => row.post, wide: true },
-    rows.some((row) => row.category) && { title: _("Category"), value: (row) => row.category, wide: true },
+    named && { title: _("Person"), value: person, desktopOnly: personOnDesktopOnly },
+    !named &&
+      rows.some((row) => row.post) && { title: _("Post"), value: (row) => row.post, desktopOnly: true },
+    rows.some((row) => row.category) && {
+      title: _("Category"),
+      value: (row) => row.category,
+      desktopOnly: true,
+    },
     rows.some((row) => row.agency !== rows[0].agency) && {
       title: _("Agency"),
       value: (row) => row.agency,
-      wide: true,
+      desktopOnly: true,
     },
   ].filter(Boolean);
 }
@@ -29,8 +34,8 @@ function listFindings(root, rows) {
     finding.is_new && [" ", tag(_("new"), "blue")],
     finding.status !== "open" && [" ", tag(statusLabel(finding))],
   ];
-  const reason = (finding) => el("small", { class: "gist wide" }, unbroken(finding.reason));
-  const listing = new Listing(root, {
+  const reason = (finding) => el("small", { class: "gist desktop-only" }, nonBreaking(finding.reason));
+  const listing = new DataTable(root, {
     rows,
     columns: [
       {
@@ -38,7 +43,7 @@ function listFindings(root, rows) {
         value: trailTitle,
         show: (finding) => [trailTitle(finding), ...marks(finding).flat(), reason(finding)],
       },
-      ...whoColumns(rows),
+      ...personColumns(rows),
       moneyColumn(_("Gross"), "gross", true),
       moneyColumn(_("At stake"), "amount_at_stake"),
     ],
@@ -56,7 +61,7 @@ function listFindings(root, rows) {
       finding.trail,
       finding.finding_id,
       finding.reason,
-      ...personWords(finding),
+      ...personSearchTerms(finding),
     ],
     detail: showFinding,
   });
@@ -68,14 +73,14 @@ function listFindings(root, rows) {
 }
 
 function listUnusual(root, rows) {
-  new Listing(root, {
+  new DataTable(root, {
     rows,
     columns: [
-      { title: _("What is unusual"), value: (row) => row.place, show: (row) => unbroken(row.reason) },
-      ...whoColumns(rows, true),
+      { title: _("What is unusual"), value: (row) => row.place, show: (row) => nonBreaking(row.reason) },
+      ...personColumns(rows, true),
       moneyColumn(_("Gross"), "gross"),
     ],
-    text: (row) => [row.reason, ...personWords(row)],
+    text: (row) => [row.reason, ...personSearchTerms(row)],
     detail: showPayslip,
     pageSize: 10,
   });
@@ -83,12 +88,12 @@ function listUnusual(root, rows) {
 
 function listCases(root, rows) {
   const status = (row) => [statusLabel(row), " ", row.stalled && tag(_("Stalled"), "strong")];
-  new Listing(root, {
+  new DataTable(root, {
     rows,
     columns: [
       { title: _("Trail"), value: (row) => row.title },
-      ...whoColumns(rows),
-      { title: _("Status"), value: statusLabel, show: status, wide: true },
+      ...personColumns(rows),
+      { title: _("Status"), value: statusLabel, show: status, desktopOnly: true },
       moneyColumn(_("Owed"), "owed", true),
       moneyColumn(_("Repaid"), "repaid", true),
       moneyColumn(_("Balance"), "balance"),
@@ -96,22 +101,22 @@ function listCases(root, rows) {
     filters: {
       status: { title: _("Any status"), value: (row) => [statusLabel(row), row.stalled && _("Stalled")] },
     },
-    text: (row) => [row.title, row.case_id, row.finding_id, row.note, ...personWords(row)],
+    text: (row) => [row.title, row.case_id, row.finding_id, row.note, ...personSearchTerms(row)],
     detail: showCase,
     pageSize: 10,
   });
 }
 
 function listCategories(root, rows) {
-  const count = (title, name, wide) => ({
+  const count = (title, name, desktopOnly) => ({
     title,
     value: (row) => row[name] ?? 0,
-    show: (row) => whole(row[name] ?? 0),
+    show: (row) => integer(row[name] ?? 0),
     number: true,
-    wide,
+    desktopOnly,
   });
   const name = (row) => [row.category || NONE, " ", row.drifted && tag(_("pay shifted this month"))];
-  new Listing(root, {
+  new DataTable(root, {
     rows,
     columns: [
       { title: _("Category"), value: (row) => row.category, show: name },
@@ -136,10 +141,10 @@ function drawLoss(root, bands) {
     label: _("Findings lost"),
   });
   const curve = [[0, 0], ...bands.map((band) => [band.set_aside, band.lost])];
-  chart.line(curve, { colour: COLOURS.blue, width: 2.2, key: _("The filter") });
+  chart.line(curve, { colour: COLOURS.blue, width: 2.2, legend: _("The filter") });
   chart.dots(curve, { colour: COLOURS.blue, radius: 3 });
   const chance = curve.map(([share]) => [share, share]);
-  chart.line(chance, { colour: COLOURS.muted, dashed: true, width: 1.2, key: _("Chance") });
+  chart.line(chance, { colour: COLOURS.muted, dashed: true, width: 1.2, legend: _("Chance") });
 }
 
 for (const [name, fill] of Object.entries({

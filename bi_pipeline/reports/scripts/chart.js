@@ -3,27 +3,27 @@
 const COLOURS = DATA.colours;
 const DIAMOND = "M0,-5.5L5.5,0L0,5.5L-5.5,0Z";
 
-function canvas(parent, height, label = parent.querySelector("figcaption")?.textContent) {
+function createSvg(parent, height, label = parent.querySelector("figcaption")?.textContent) {
   const width = Math.max(parent.clientWidth, 260);
   const svg = d3.select(parent).append("svg").attr("viewBox", `0 0 ${width} ${height}`);
   return { svg: svg.attr("role", "img").attr("aria-label", label), width };
 }
 
 /** A domain that holds the values and has some extent, even if they are all the same. */
-function spanning(values) {
+function nonEmptyExtent(values) {
   const [low = 0, high = 0] = d3.extent(values);
   const room = Math.abs(low) / 10 || 1;
   return low < high ? [low, high] : [low && low - room, high + room];
 }
 
 const amountAxis = (values) => ({
-  scale: d3.scaleLinear().domain(spanning(values)).nice(5),
+  scale: d3.scaleLinear().domain(nonEmptyExtent(values)).nice(5),
   format: compact,
 });
 
 /** An axis for all of `values`, and for as much of `others` as does not flatten them. It clamps the rest. */
-function axisAround(values, others) {
-  const [low, high] = spanning(values);
+function clampedAxis(values, others) {
+  const [low, high] = nonEmptyExtent(values);
   const room = Math.max(high - low, Math.abs(high) / 2);
   const near = others
     .filter((value) => value != null)
@@ -32,13 +32,13 @@ function axisAround(values, others) {
   const middle = (low + high) / 2;
   const axis = amountAxis([low, high, ...near, 0.95 * middle, 1.05 * middle]);
   const [bottom, top] = axis.scale.clamp(true).domain();
-  return { ...axis, cuts: others.some((value) => value != null && (value < bottom || value > top)) };
+  return { ...axis, isClamped: others.some((value) => value != null && (value < bottom || value > top)) };
 }
 
 class Chart {
   /** An axis is `{ scale, format, ticks(count), title }`; its scale gets a range here. */
   constructor(parent, { x, y, height = 230, label }) {
-    const { svg, width } = canvas(parent, height, label);
+    const { svg, width } = createSvg(parent, height, label);
     Object.assign(this, { parent, svg });
     const yTicks = (y.ticks ?? y.scale.ticks)(height / 50);
     const left = 12 + 6.6 * d3.max(yTicks, (tick) => y.format(tick).length);
@@ -70,7 +70,7 @@ class Chart {
   }
 
   /** `points` are `[x, y]`. A missing y breaks the line, and a point left on its own becomes a dot. */
-  line(points, { colour, width = 1.6, dashed = false, key }) {
+  line(points, { colour, width = 1.6, dashed = false, legend }) {
     const stroke = (path) =>
       path
         .attr("fill", "none")
@@ -88,11 +88,11 @@ class Chart {
       ([, y], at) => y != null && points[at - 1]?.[1] == null && points[at + 1]?.[1] == null,
     );
     this.dots(alone, { colour, radius: 2.5 });
-    this.key(key, (icon) => stroke(icon.append("path").attr("d", "M0,6H20")));
+    this.addLegend(legend, (icon) => stroke(icon.append("path").attr("d", "M0,6H20")));
   }
 
   /** `points` are `[x, lower, upper]`. */
-  band(points, { colour, opacity, key }) {
+  band(points, { colour, opacity, legend }) {
     const fill = (shape) => shape.attr("fill", colour).attr("opacity", opacity);
     const area = d3.area().defined(([, lower, upper]) => lower != null && upper != null);
     area
@@ -101,10 +101,10 @@ class Chart {
       .y1(([, , upper]) => this.y(upper));
     const path = fill(this.svg.append("path").attr("d", area(points)));
     if (points.length === 1) path.attr("stroke", colour).attr("stroke-width", 10);
-    this.key(key, (icon) => fill(icon.append("rect").attr("width", 20).attr("height", 12)));
+    this.addLegend(legend, (icon) => fill(icon.append("rect").attr("width", 20).attr("height", 12)));
   }
 
-  dots(points, { colour, radius, opacity = 1, key }) {
+  dots(points, { colour, radius, opacity = 1, legend }) {
     const dot = (x, y) => `M${x.toFixed(1)},${y.toFixed(1)}h0`;
     const draw = (svg, path) =>
       svg
@@ -115,10 +115,10 @@ class Chart {
         .attr("stroke-linecap", "round")
         .attr("opacity", opacity);
     if (points.length) draw(this.svg, points.map(([x, y]) => dot(this.x(x), this.y(y))).join(""));
-    this.key(key, (icon) => draw(icon, dot(10, 6)));
+    this.addLegend(legend, (icon) => draw(icon, dot(10, 6)));
   }
 
-  diamonds(points, { hollow = false, size = 1, key }) {
+  diamonds(points, { hollow = false, size = 1, legend }) {
     const draw = (svg, x, y) =>
       svg
         .append("path")
@@ -128,7 +128,7 @@ class Chart {
         .attr("stroke", hollow ? COLOURS.flag : "#fff")
         .attr("stroke-width", hollow ? 2 : 0.8);
     for (const [x, y] of points) draw(this.svg, this.x(x), this.y(y));
-    if (points.length) this.key(key, (icon) => draw(icon, 10, 6));
+    if (points.length) this.addLegend(legend, (icon) => draw(icon, 10, 6));
   }
 
   /** Bars from zero, one unit of x wide less a gap. */
@@ -146,7 +146,7 @@ class Chart {
   }
 
   /** An entry of the legend. */
-  key(label, draw) {
+  addLegend(label, draw) {
     if (!label) return;
     this.legend ??= add(this.parent, "div", { class: "legend" });
     const entry = add(this.legend, "span", {});
@@ -154,8 +154,8 @@ class Chart {
     entry.append(label);
   }
 
-  /** Tell `describe(x)` for the whole x nearest the pointer. */
-  readOut(describe) {
+  /** Show `describe(x)` under the chart, for the integer x nearest the pointer. */
+  showOnHover(describe) {
     const readout = add(this.parent, "div", { class: "readout" });
     const [bottom, top] = this.y.range();
     const [first, last] = this.x.domain();

@@ -1,6 +1,6 @@
 // The page of `forecast --plot`.
 
-new Listing(byId("series-list"), {
+new DataTable(byId("series-list"), {
   rows: DATA.series,
   columns: [
     { title: _("Series"), value: (series) => series.name },
@@ -8,6 +8,10 @@ new Listing(byId("series-list"), {
   ],
   text: (series) => [series.name, series.model],
   detail: (series, parent) =>
-    drawHistory(figure(sheet(parent), "", "", true), series, numberFormat({ maximumFractionDigits: 4 })),
+    drawHistory(
+      figure(detailPanel(parent), "", "", true),
+      series,
+      numberFormat({ maximumFractionDigits: 4 }),
+    ),
   open: DATA.series.slice(0, 3),
 });

@@ -1,9 +1,66 @@
-// What a category opens to: its scatter and contours, its density surface and its component sweep.
+// A category's detail panel: its scatter and contours, its density surface and its component sweep.
 
 const CONTOURS = [0.99, 0.9, 0.5];
 
+const SCALES = {
+  reais: { forward: (reais) => reais, back: (value) => value },
+  asinh: { forward: (reais) => Math.asinh(reais / DATA.knee), back: (value) => DATA.knee * Math.sinh(value) },
+};
+
+/**
+ * The density at the centres of `size` × `size` cells, a row for each y.
+ * It is blurred by `blur` cells, since a component of equal payslips is narrower than a cell and would be missed.
+ */
+function densityGrid(components, [x0, x1], [y0, y1], size, blur) {
+  const [width, height] = [(x1 - x0) / size, (y1 - y0) / size];
+  const values = new Float64Array(size * size);
+  for (const [weight, meanX, meanY, varianceX, xy, varianceY] of components) {
+    const [xx, yy] = [varianceX + (blur * width) ** 2, varianceY + (blur * height) ** 2];
+    const determinant = xx * yy - xy * xy;
+    const peak = weight / (2 * Math.PI * Math.sqrt(determinant));
+    for (let cell = 0; cell < values.length; cell++) {
+      const dx = x0 + ((cell % size) + 0.5) * width - meanX;
+      const dy = y0 + (Math.floor(cell / size) + 0.5) * height - meanY;
+      values[cell] += peak * Math.exp(-(yy * dx * dx - 2 * xy * dx * dy + xx * dy * dy) / (2 * determinant));
+    }
+  }
+  return values;
+}
+
+/** For each share, the density above which that share of the grid's mass lies. */
+function contourLevels(values, shares) {
+  const sorted = values.slice().sort().reverse();
+  const total = d3.sum(sorted);
+  return shares.map((share) => {
+    let held = 0;
+    return sorted.find((value) => (held += value) >= share * total);
+  });
+}
+
+/** An axis in reais, on the mixture's scale, with some room around the amounts. */
+function payAxis(scaleName, amounts, title) {
+  const { forward, back } = SCALES[scaleName];
+  const [low, high] = nonEmptyExtent(amounts.map(forward));
+  const room = Math.max(0.08 * (high - low), forward(100));
+  const scale = d3.scaleLinear().domain([low - room, high + room]);
+  const ticks = (count) => {
+    const [first, last] = scale.domain();
+    const round = d3.range(3, 13).flatMap((power) => [1, 2, 5].map((step) => step * 10 ** power));
+    const few = scaleName === "reais" || last - first < 2.5;
+    const candidates = few
+      ? d3.ticks(back(first), back(last), count)
+      : [0, ...round, ...round.map((each) => -each)];
+    const kept = [];
+    for (const tick of candidates.map(forward).filter((tick) => first <= tick && tick <= last)) {
+      if (kept.every((other) => Math.abs(other - tick) > (0.5 * (last - first)) / count)) kept.push(tick);
+    }
+    return kept;
+  };
+  return { scale, ticks, title, format: (value) => compact(Math.round(back(value))) };
+}
+
 function showCategory(category, parent) {
-  const grid = sheet(parent);
+  const grid = detailPanel(parent);
   const marks = category.marks ?? [];
   const points = withoutRareReversals(category.points ?? []);
   const [gross, deductions] = d3.transpose([...points, ...marks]);
@@ -16,7 +73,7 @@ function showCategory(category, parent) {
 }
 
 function scatterNotes(category, points) {
-  const amount = `R$\u00a0${whole(DATA.knee)}`;
+  const amount = `R$\u00a0${integer(DATA.knee)}`;
   const notes = [
     _("The contours hold 50%, 90% and 99% of the density."),
     category.scale === "asinh" && _("The axes are logarithmic above about {amount}.", { amount }),
@@ -39,10 +96,15 @@ function surfaceNotes({ components, fitted_month }) {
 
 function showSweep(grid, { sweep, swept }) {
   if (!(sweep?.length > 1)) {
-    add(grid, "p", { class: "note both" }, _("The component sweep is made for the largest categories only."));
+    add(
+      grid,
+      "p",
+      { class: "note full-width" },
+      _("The component sweep is made for the largest categories only."),
+    );
     return;
   }
-  const fit = `${_("On {n} of the category's payslips.", { n: whole(swept) })} ${_("Higher is a closer fit.")}`;
+  const fit = `${_("On {n} of the category's payslips.", { n: integer(swept) })} ${_("Higher is a closer fit.")}`;
   const penalty = _("It charges for each component. Lower is better.");
   drawSweep(figure(grid, _("Component sweep: log-likelihood"), fit), sweep, 1);
   drawSweep(figure(grid, _("Component sweep: BIC"), penalty), sweep, 2);
@@ -74,7 +136,7 @@ function drawScatter(parent, category, x, y) {
       .attr("fill-opacity", 0.13)
       .attr("stroke", COLOURS.blue)
       .attr("stroke-width", 0.7);
-  for (const level of levelsHolding(values, CONTOURS)) {
+  for (const level of contourLevels(values, CONTOURS)) {
     shade(chart.svg.append("path").attr("d", path(d3.contours().size([size, size]).contour(values, level))));
   }
   const scaled = (points) => points.map((point) => point.map(SCALES[category.scale].forward));
@@ -82,16 +144,19 @@ function drawScatter(parent, category, x, y) {
     colour: COLOURS.ink,
     radius: category.payslips > 200 ? 1.1 : 2,
     opacity: 0.55,
-    key: _("Payslips"),
+    legend: _("Payslips"),
   });
-  chart.key(_("Density"), (icon) => shade(icon.append("rect").attr("width", 20).attr("height", 12)));
-  chart.diamonds(scaled(category.marks), { size: category.marks.length > 60 ? 0.7 : 1, key: _("Findings") });
+  chart.addLegend(_("Density"), (icon) => shade(icon.append("rect").attr("width", 20).attr("height", 12)));
+  chart.diamonds(scaled(category.marks), {
+    size: category.marks.length > 60 ? 0.7 : 1,
+    legend: _("Findings"),
+  });
 }
 
 /** Seen from the corner of low gross pay and low deductions; far tiles are painted first. */
 function drawSurface(parent, category, x, y) {
   const [size, height, rise] = [56, 340, 130];
-  const { svg, width } = canvas(parent, height);
+  const { svg, width } = createSvg(parent, height);
   const heights = densityGrid(category.components, x.scale.domain(), y.scale.domain(), size, 1).map(
     Math.sqrt,
   );
@@ -137,10 +202,10 @@ function drawSweep(parent, sweep, column) {
     x: {
       scale: d3.scaleLinear().domain([0, d3.max(sizes)]),
       ticks: () => sizes,
-      format: whole,
+      format: integer,
       title: _("Components"),
     },
-    y: { ...amountAxis(points.map(([, value]) => value)), format: whole },
+    y: { ...amountAxis(points.map(([, value]) => value)), format: integer },
     height: 180,
   });
   chart.line(points, { colour: COLOURS.blue });

@@ -1,4 +1,4 @@
-// What a finding, an unusual payslip or a case opens to.
+// The detail panels of a finding, an unusual payslip and a case.
 
 const statusLabel = (row) => DATA.labels.statuses[row.status];
 
@@ -17,12 +17,12 @@ function showFinding(finding, parent) {
 
 function showPayslip(row, parent, about = []) {
   const { items, months } = DATA.payslips[row.number];
-  const grid = sheet(parent);
-  add(grid, "p", { class: "reason both" }, unbroken(row.reason));
+  const grid = detailPanel(parent);
+  add(grid, "p", { class: "reason full-width" }, nonBreaking(row.reason));
   figure(grid, _("The payslip's items"), "").append(itemTable(row, items));
   const side = add(grid, "div", { class: "stack" });
   side.append(
-    facts([
+    definitionList([
       ...about,
       [_("Name"), row.name],
       [_("Person's id"), row.person_id],
@@ -67,7 +67,7 @@ function itemTable(row, items) {
 function monthTable(months) {
   const rows = months.map(([month, gross, deductions, payslips]) => ({
     cells: [
-      [monthLabel(month), payslips > 1 && aside(ngettext("{n} payslip", "{n} payslips", payslips))],
+      [monthLabel(month), payslips > 1 && smallText(ngettext("{n} payslip", "{n} payslips", payslips))],
       ...[gross, deductions, gross - deductions].map((amount) => cents(amount)),
     ],
     kind: month === DATA.month && "total",
@@ -76,9 +76,9 @@ function monthTable(months) {
 }
 
 function showCase(row, parent) {
-  const grid = sheet(parent);
+  const grid = detailPanel(parent);
   grid.append(
-    facts([
+    definitionList([
       [_("Case"), row.case_id],
       [_("Finding"), row.finding_id],
       [_("Month of the finding"), monthLabel(row.finding_month)],

@@ -10,7 +10,7 @@ function amountColumn(title, value, options = {}) {
   return { title, value, show: (row) => shortMoney(value(row)), number: true, ...options };
 }
 
-const seriesList = new Listing(byId("series-list"), {
+const seriesList = new DataTable(byId("series-list"), {
   rows: DATA.series,
   columns: [
     { title: _("Series"), value: (series) => series.name },
@@ -18,12 +18,12 @@ const seriesList = new Listing(byId("series-list"), {
       title: _("Flags"),
       value: (series) => series.flags[0]?.rank,
       show: (series) => el("div", { class: "tags" }, series.flags.map(flagTag)),
-      wide: true,
+      desktopOnly: true,
     },
     amountColumn(_("Actual"), (series) => collected(series)),
-    amountColumn(_("Forecast"), expected, { wide: true }),
+    amountColumn(_("Forecast"), expected, { desktopOnly: true }),
     amountColumn(_("Gap"), (series) => difference(collected(series), expected(series))),
-    amountColumn(_("Next month"), (series) => series.forecast?.point[0], { wide: true }),
+    amountColumn(_("Next month"), (series) => series.forecast?.point[0], { desktopOnly: true }),
   ],
   filters: {
     flag: {
@@ -51,27 +51,27 @@ function listYearEnds() {
   const onLastYear = (row) => growth(row.estimate, yearTotal(row.series, row.year - 1));
   const outlook = (row) => DATA.labels.outlooks[row.outlook];
   const againstOfficial = [
-    amountColumn(_("Official estimate"), (row) => row.official, { wide: true }),
+    amountColumn(_("Official estimate"), (row) => row.official, { desktopOnly: true }),
     amountColumn(_("Gap"), gap, {
       show: (row) => [
         shortMoney(gap(row)),
         row.outlook &&
-          aside(
+          smallText(
             tag(outlook(row), row.outlook === "below" ? "strong" : row.outlook === "above" ? "blue" : ""),
           ),
       ],
     }),
   ];
-  new Listing(byId("year-list"), {
+  new DataTable(byId("year-list"), {
     rows,
     columns: [
       { title: _("Series"), value: (row) => row.series.name },
-      { title: _("Year"), value: (row) => row.year, whole: true },
-      amountColumn(_("Actual so far"), (row) => row.so_far, { wide: true }),
+      { title: _("Year"), value: (row) => row.year, nowrap: true },
+      amountColumn(_("Actual so far"), (row) => row.so_far, { desktopOnly: true }),
       amountColumn(_("Estimate"), (row) => row.estimate, {
         show: (row) => [
           shortMoney(row.estimate),
-          row.lower < row.upper && el("small", { class: "wide" }, interval(row.lower, row.upper)),
+          row.lower < row.upper && el("small", { class: "desktop-only" }, interval(row.lower, row.upper)),
         ],
       }),
       {
@@ -79,7 +79,7 @@ function listYearEnds() {
         value: onLastYear,
         show: (row) => change(onLastYear(row)),
         number: true,
-        wide: true,
+        desktopOnly: true,
       },
       ...(rows.some((row) => row.official != null) ? againstOfficial : []),
     ],
@@ -94,7 +94,7 @@ function listYearEnds() {
 }
 
 /** The chart beside the ranking. */
-function feature(series) {
+function showFeatured(series) {
   const parent = byId("featured");
   const more = el(
     "button",
@@ -110,9 +110,9 @@ function feature(series) {
 
 for (const button of document.querySelectorAll("[data-series]")) {
   button.addEventListener("click", () => {
-    feature(byName.get(button.dataset.series));
+    showFeatured(byName.get(button.dataset.series));
     byId("featured").scrollIntoView({ block: "nearest" });
   });
 }
-if (DATA.series.length) feature(DATA.series[0]);
+if (DATA.series.length) showFeatured(DATA.series[0]);
 listYearEnds();

@@ -1,4 +1,4 @@
-// What a series opens to.
+// A series' detail panel.
 
 const METRIC_FORMATS = {
   mae: compact,
@@ -13,13 +13,13 @@ const interval = (lower, upper) =>
   _("{lower} to {upper}", { lower: shortMoney(lower), upper: shortMoney(upper) });
 
 function showSeries(series, parent) {
-  const grid = sheet(parent);
+  const grid = detailPanel(parent);
   if (series.flags.length) {
     add(
       grid,
       "div",
-      { class: "both" },
-      series.flags.map((flag) => el("p", {}, flagTag(flag), " ", unbroken(flag.reason))),
+      { class: "full-width" },
+      series.flags.map((flag) => el("p", {}, flagTag(flag), " ", nonBreaking(flag.reason))),
     );
   }
   const model = series.model ? _("Model: {model}", { model: series.model }) : _("No forecast was made.");
@@ -31,7 +31,7 @@ function showSeries(series, parent) {
       series,
     );
   } else if (series.model) {
-    add(grid, "p", { class: "note both" }, _("This model does not separate a trend from a season."));
+    add(grid, "p", { class: "note full-width" }, _("This model does not separate a trend from a season."));
   }
   drawHeatMap(
     figure(grid, _("Month × year"), _("A season shows as columns that are darker every year.")),
@@ -56,14 +56,14 @@ function showSeries(series, parent) {
     add(
       grid,
       "div",
-      { class: "note both" },
+      { class: "note full-width" },
       el("h4", {}, _("Models that did not answer")),
       series.notes.map(note),
     );
 }
 
 function forecastTable(series) {
-  const rows = unpacked(series.forecast, "wide", "point", "lower", "upper").map(
+  const rows = unpack(series.forecast, "wide", "point", "lower", "upper").map(
     ([period, wide, ...amounts]) => ({
       cells: [
         [PERIOD_LABELS.monthly(period), " ", wide ? tag(DATA.labels.flags.wide_interval) : null],
@@ -126,7 +126,7 @@ function metricTables(series) {
   if (!flagged)
     return [
       table(_("All months"), "all"),
-      aside(_("No month was outside its interval, so none is left out.")),
+      smallText(_("No month was outside its interval, so none is left out.")),
     ];
   return [
     table(_("All months"), "all"),

@@ -1,25 +1,25 @@
-// A list that can be searched, filtered and sorted, and whose rows open. Only one page of it is ever built.
+// A table with search, filters, sorting and expandable rows. Only the current page is in the DOM.
 
 const PRINTED_PAGES = 3;
 
 /**
- * `columns`: `{ title, value(row), show(row), number, wide }`. `value` sorts; a `wide` column is not on phones.
+ * `columns`: `{ title, value(row), show(row), number, nowrap, desktopOnly }`. `value` is the sort key.
  * `filters`: by name, `{ title, value(row) }`, where `title` labels the choice of every value.
- * `text(row)` gives the words to search, and `detail(row, parent)` fills what the row opens to.
+ * `text(row)` gives the words to search, and `detail(row, parent)` fills the row's detail panel.
  */
-class Listing {
+class DataTable {
   constructor(root, { rows, columns, filters = {}, text, detail, pageSize = 20, open = [] }) {
     Object.assign(this, { root, rows, columns, filters, detail, pageSize, page: 0, order: null });
     this.opened = new Set(open);
-    this.texts = new Map(rows.map((row) => [row, folded(text(row).join(" "))]));
+    this.texts = new Map(rows.map((row) => [row, normaliseForSearch(text(row).join(" "))]));
     this.search = el("input", { type: "search", placeholder: _("Search"), "aria-label": _("Search") });
     this.selects = Object.fromEntries(
-      Object.entries(filters).map(([name, filter]) => [name, this.select(filter)]),
+      Object.entries(filters).map(([name, filter]) => [name, this.buildSelect(filter)]),
     );
     this.headers = columns.map((column) =>
       el(
         "th",
-        { class: this.style(column) },
+        { class: this.classesOf(column) },
         el("button", { click: () => this.sortBy(column) }, column.title),
       ),
     );
@@ -27,7 +27,7 @@ class Listing {
     this.pager = el("div", { class: "pager" });
 
     const controls = [this.search, ...Object.values(this.selects)];
-    if (rows.length > 1) add(root, "div", { class: "controls", input: () => this.turnTo(0) }, controls);
+    if (rows.length > 1) add(root, "div", { class: "controls", input: () => this.goToPage(0) }, controls);
     root.append(
       el("table", { class: "listing" }, el("thead", {}, el("tr", {}, this.headers)), this.body),
       this.pager,
@@ -37,14 +37,14 @@ class Listing {
     this.draw();
   }
 
-  select({ title, value }) {
-    const values = [...new Set(this.rows.flatMap(value))].filter(Boolean).sort(Listing.compare);
+  buildSelect({ title, value }) {
+    const values = [...new Set(this.rows.flatMap(value))].filter(Boolean).sort(DataTable.compare);
     const options = values.map((each) => new Option(each, each));
     return el("select", { "aria-label": title, hidden: values.length < 2 }, new Option(title, ""), options);
   }
 
-  style(column) {
-    return [column.number && "number", column.wide && "wide", column.whole && "whole"]
+  classesOf(column) {
+    return [column.number && "number", column.desktopOnly && "desktop-only", column.nowrap && "nowrap"]
       .filter(Boolean)
       .join(" ");
   }
@@ -56,7 +56,7 @@ class Listing {
     if (![...select.options].some((option) => option.value === value)) select.add(new Option(value, value));
     select.value = value;
     select.hidden = false;
-    this.turnTo(0);
+    this.goToPage(0);
     this.root.scrollIntoView();
   }
 
@@ -64,7 +64,7 @@ class Listing {
   reveal(row) {
     this.clear();
     this.opened = new Set([row]);
-    this.turnTo(Math.floor(this.matching().indexOf(row) / this.pageSize));
+    this.goToPage(Math.floor(this.matching().indexOf(row) / this.pageSize));
     this.body.querySelector(".open").scrollIntoView();
   }
 
@@ -80,16 +80,16 @@ class Listing {
       "aria-sort",
       descending ? "descending" : "ascending",
     );
-    this.turnTo(0);
+    this.goToPage(0);
   }
 
-  turnTo(page) {
+  goToPage(page) {
     this.page = page;
     this.draw();
   }
 
   matching() {
-    const words = folded(this.search.value).split(/\s+/);
+    const words = normaliseForSearch(this.search.value).split(/\s+/);
     const chosen = Object.entries(this.selects).filter(([, select]) => select.value);
     const rows = this.rows.filter(
       (row) =>
@@ -101,7 +101,7 @@ class Listing {
     const sign = this.order.descending ? -1 : 1;
     // Rows without a value go last, whichever the direction.
     return rows.sort(
-      (a, b) => (value(a) == null) - (value(b) == null) || sign * Listing.compare(value(a), value(b)),
+      (a, b) => (value(a) == null) - (value(b) == null) || sign * DataTable.compare(value(a), value(b)),
     );
   }
 
@@ -110,34 +110,34 @@ class Listing {
     const first = this.page * this.pageSize;
     const shown = rows.slice(first, first + size);
     this.body.replaceChildren();
-    const lines = shown.map((row) => this.body.appendChild(this.line(row)));
+    const lines = shown.map((row) => this.body.appendChild(this.buildRow(row)));
     shown.forEach((row, at) => this.opened.has(row) && this.setOpen(row, lines[at], true));
 
     const last = first + shown.length;
     const turn = (label, step, possible) =>
-      el("button", { disabled: !possible, click: () => this.turnTo(this.page + step) }, label);
+      el("button", { disabled: !possible, click: () => this.goToPage(this.page + step) }, label);
     const place = _("{first} to {last} of {n}", {
-      first: whole(first + 1),
-      last: whole(last),
-      n: whole(rows.length),
+      first: integer(first + 1),
+      last: integer(last),
+      n: integer(rows.length),
     });
-    const narrowing = [this.search, ...Object.values(this.selects)]
+    const activeFilters = [this.search, ...Object.values(this.selects)]
       .map((control) => control.value)
       .filter(Boolean);
-    const status = [rows.length ? place : _("Nothing matches"), ...narrowing].join(" · ");
+    const status = [rows.length ? place : _("Nothing matches"), ...activeFilters].join(" · ");
     const paged = rows.length > this.pageSize;
-    this.pager.hidden = !paged && !narrowing.length;
+    this.pager.hidden = !paged && !activeFilters.length;
     this.pager.replaceChildren(
       el("span", { role: "status" }, status),
       ...(paged ? [turn(_("Previous"), -1, first > 0), turn(_("Next"), 1, last < rows.length)] : []),
     );
   }
 
-  line(row) {
+  buildRow(row) {
     const cells = this.columns.map((column, at) => {
       const content = (column.show ?? column.value)(row);
       const opener = at === 0 && el("button", { class: "opener", "aria-expanded": "false" }, content);
-      return el("td", { class: this.style(column) }, opener || content);
+      return el("td", { class: this.classesOf(column) }, opener || content);
     });
     const line = el(
       "tr",
@@ -161,6 +161,6 @@ class Listing {
   static collator = new Intl.Collator(LANGUAGE, { numeric: true });
 
   static compare(a, b) {
-    return typeof a === "string" ? Listing.collator.compare(a, b) : a - b;
+    return typeof a === "string" ? DataTable.collator.compare(a, b) : a - b;
   }
 }

@@ -96,7 +96,6 @@ def _load(context, payslips, fields):
             query = f"SELECT *, '{month}' AS month FROM ({query})" if table.internal else query
             start = "INSERT INTO all_{}" if place else "CREATE TEMP TABLE all_{} AS"
             db.execute(f"{start.format(table.name)} {query}")
-        db.execute("DROP TABLE scopes")
     for name in ("payslip_facts", "payslip_scopes"):
         db.execute(f"CREATE TEMP VIEW {name} AS FROM all_{name} WHERE month = '{context.month}'")
         db.execute(f"CREATE TEMP VIEW earlier_{name} AS FROM all_{name} WHERE month < '{context.month}'")

@@ -9,7 +9,7 @@ from bi_pipeline.cli import main
 from bi_pipeline.flow.pipeline import Pipeline
 from bi_pipeline.month import Month
 from bi_pipeline.reports.audit import report
-from bi_pipeline.reports.audit.subjects import _ANONYMOUS
+from bi_pipeline.reports.audit.tables import define_redaction
 from bi_pipeline.step import StepContext
 from bi_pipeline.warehouse.database import connect
 from bi_pipeline_tests.reports import large_month
@@ -104,8 +104,9 @@ def test_an_anonymous_report_has_the_same_findings_and_no_name_or_id(visit, audi
     ],
 )
 def test_only_whole_names_and_ids_are_taken_out_of_a_reason(reason, left):
-    db = connect().execute(_ANONYMOUS)
-    assert db.execute("SELECT unnamed(?, 'Ana', '12', NULL)", [reason]).fetchone() == (left,)
+    db = connect()
+    define_redaction(db, anonymous=True)
+    assert db.execute("SELECT redact_reason(?, 'Ana', '12', NULL)", [reason]).fetchone() == (left,)
 
 
 def test_dagster_is_shown_a_chart_and_counts_that_name_nobody(audited):
@@ -123,7 +124,7 @@ def test_a_report_made_again_has_the_same_bytes(audited, copy):
 
 
 def test_a_large_month_keeps_its_page_small_and_says_where_the_rest_is(visit, tmp_path, monkeypatch):
-    monkeypatch.setattr(report, "PAGE_BYTES", 1_500_000)
+    monkeypatch.setattr(report, "MAX_PAGE_BYTES", 1_500_000)
     db = connect(threads=1)
     large_month.create_tables(db, MARCH, payslips=2_000, findings=1_500, items=8)
     page_path, workbook = report.write_report(StepContext(MARCH, db, tmp_path), "en", anonymous=False).files

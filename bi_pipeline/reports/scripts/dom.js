@@ -1,4 +1,4 @@
-// Building blocks. Text only ever enters the page through `append`, so none of it can become markup.
+// DOM helpers. Text only ever enters the page through `append`, so none of it can become markup.
 
 function el(tag, attributes, ...children) {
   const element = document.createElement(tag);
@@ -13,18 +13,18 @@ function el(tag, attributes, ...children) {
 const add = (parent, ...element) => parent.appendChild(el(...element));
 const byId = (id) => document.getElementById(id);
 const tag = (text, kind = "") => el("span", { class: `tag ${kind}` }, text);
-const aside = (text) => (text ? el("small", {}, text) : null);
+const smallText = (text) => (text ? el("small", {}, text) : null);
 
-/** The frame of what a row opens to. */
-const sheet = (parent) => add(add(parent, "div", { class: "sheet" }), "div", { class: "columns" });
+/** The two-column panel under an expanded row. */
+const detailPanel = (parent) => add(add(parent, "div", { class: "panel" }), "div", { class: "columns" });
 
-function figure(parent, title, explanation, both = false) {
+function figure(parent, title, explanation, fullWidth = false) {
   const caption = el("figcaption", {}, title && el("b", {}, title), explanation);
-  return add(parent, "figure", { class: both && "both" }, caption);
+  return add(parent, "figure", { class: fullWidth && "full-width" }, caption);
 }
 
 /** Labelled values, without those that are missing. */
-function facts(pairs) {
+function definitionList(pairs) {
   const known = pairs.filter(([, value]) => value);
   return el(
     "dl",
@@ -49,5 +49,5 @@ function smallTable(header, rows) {
 }
 
 if (/\/reports\/\d{4}-\d{2}\/[^/]+$/.test(location.pathname)) {
-  document.querySelector(".neighbours")?.removeAttribute("hidden");
+  document.querySelector(".related-links")?.removeAttribute("hidden");
 }

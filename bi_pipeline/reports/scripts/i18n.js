@@ -9,7 +9,8 @@ function _(message, values = {}) {
 }
 
 // The rule is that of the catalogue's Plural-Forms header.
-const ngettext = (singular, plural, n, values = {}) => _(n === 1 ? singular : plural, { n: whole(n), ...values });
+const ngettext = (singular, plural, n, values = {}) =>
+  _(n === 1 ? singular : plural, { n: integer(n), ...values });
 
 function numberFormat(options) {
   const { format } = new Intl.NumberFormat(LANGUAGE, options);
@@ -18,10 +19,10 @@ function numberFormat(options) {
 
 function withCurrency(format) {
   return (value) =>
-    value == null ? MISSING : unbroken(`${value < 0 ? "-" : ""}R$ ${format(Math.abs(value))}`);
+    value == null ? MISSING : nonBreaking(`${value < 0 ? "-" : ""}R$ ${format(Math.abs(value))}`);
 }
 
-const whole = numberFormat({ maximumFractionDigits: 0 });
+const integer = numberFormat({ maximumFractionDigits: 0 });
 const cents = numberFormat({ minimumFractionDigits: 2, maximumFractionDigits: 2 });
 const significant = numberFormat({ maximumSignificantDigits: 3 });
 const compact = numberFormat({ notation: "compact", maximumSignificantDigits: 4 });
@@ -29,21 +30,25 @@ const percent = numberFormat({ style: "percent", minimumFractionDigits: 1, maxim
 const change = numberFormat({ style: "percent", minimumFractionDigits: 1, signDisplay: "exceptZero" });
 const wholePercent = numberFormat({ style: "percent" });
 const money = withCurrency(cents);
-const abridged = numberFormat({ notation: "compact", minimumFractionDigits: 2, maximumFractionDigits: 2 });
-const shortMoney = withCurrency((value) => (value < 1e4 ? cents(value) : abridged(value)));
+const compactTwoDecimals = numberFormat({
+  notation: "compact",
+  minimumFractionDigits: 2,
+  maximumFractionDigits: 2,
+});
+const shortMoney = withCurrency((value) => (value < 1e4 ? cents(value) : compactTwoDecimals(value)));
 /** A sentence whose lines never break inside an amount. */
-const unbroken = (sentence) => sentence?.replaceAll("-R$ ", "\u2212R$ ").replaceAll("R$ ", "R$\u00a0");
+const nonBreaking = (sentence) => sentence?.replaceAll("-R$ ", "\u2212R$ ").replaceAll("R$ ", "R$\u00a0");
 
 function dateFormat(options) {
   return new Intl.DateTimeFormat(LANGUAGE, { timeZone: "UTC", ...options }).format;
 }
 
 const monthAndYear = dateFormat({ month: "short", year: "numeric" });
-const monthAlone = (
+const shortMonth = (
   (format) => (date) =>
     format(date).replace(".", "")
 )(dateFormat({ month: "short" }));
 const monthLabel = (text) => monthAndYear(new Date(`${text}-01`));
 
 /** Text as a search compares it: "Ávila" is found by "avila". */
-const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+const normaliseForSearch = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();

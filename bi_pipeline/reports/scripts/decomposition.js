@@ -1,10 +1,10 @@
-// A series taken apart: its trend, its season, its month × year grid and its cross-correlation.
+// Charts of a series' trend, season, month × year heat map and cross-correlation.
 
-const calendarMonth = (number) => monthAlone(monthDate(2000 * 12 + number));
+const calendarMonth = (number) => shortMonth(monthDate(2000 * 12 + number));
 
 function drawTrend(parent, series) {
-  const trend = unpacked(series.trend, "value");
-  const actual = unpacked(series.actual, "value").filter(([period]) => period >= series.trend.start);
+  const trend = unpack(series.trend, "value");
+  const actual = unpack(series.actual, "value").filter(([period]) => period >= series.trend.start);
   const values = (points) => points.map(([, value]) => value);
   const usual = values(actual)
     .filter((value) => value != null)
@@ -14,15 +14,15 @@ function drawTrend(parent, series) {
       "monthly",
       [...actual, ...trend].map(([period]) => period),
     ),
-    y: axisAround([...values(trend), d3.quantile(usual, 0.1), d3.quantile(usual, 0.9)], values(actual)),
+    y: clampedAxis([...values(trend), d3.quantile(usual, 0.1), d3.quantile(usual, 0.9)], values(actual)),
     height: 190,
   });
-  chart.line(actual, { colour: COLOURS.grey, width: 1, key: _("Actual") });
-  chart.line(trend, { colour: COLOURS.blue, width: 2.4, key: _("Trend") });
+  chart.line(actual, { colour: COLOURS.grey, width: 1, legend: _("Actual") });
+  chart.line(trend, { colour: COLOURS.blue, width: 2.4, legend: _("Trend") });
 }
 
 function drawSeason(parent, series) {
-  const effects = unpacked(series.season, "value").map(([period, value]) => [period % 12, value]);
+  const effects = unpack(series.season, "value").map(([period, value]) => [period % 12, value]);
   const chart = new Chart(parent, {
     x: {
       scale: d3.scaleLinear().domain([-0.5, 11.5]),
@@ -37,8 +37,8 @@ function drawSeason(parent, series) {
 
 function drawHeatMap(parent, series) {
   const known = series.actual.value.filter((value) => value != null).sort(d3.ascending);
-  // One exceptional month must not bleach all the others.
-  const range = spanning([d3.quantile(known, 0.02), d3.quantile(known, 0.98)]);
+  // Percentiles, so that one outlier does not make every other cell pale.
+  const range = nonEmptyExtent([d3.quantile(known, 0.02), d3.quantile(known, 0.98)]);
   const depth = d3.scaleLinear().domain(range).range([0.03, 0.95]).clamp(true);
   const unit = [1e9, 1e6, 1e3].find((size) => d3.max(range, Math.abs) >= size) ?? 1;
   const figures = numberFormat({ maximumSignificantDigits: 3, useGrouping: false });
@@ -83,7 +83,7 @@ function drawHeatMap(parent, series) {
 }
 
 function drawCorrelation(parent, series) {
-  const profile = unpacked(series.correlation, "percent").map(([lag, value]) => [
+  const profile = unpack(series.correlation, "percent").map(([lag, value]) => [
     lag,
     value == null ? null : value / 100,
   ]);
@@ -91,7 +91,7 @@ function drawCorrelation(parent, series) {
     x: {
       scale: d3.scaleLinear().domain([-0.5, Math.max(profile.length, 13) - 0.5]),
       ticks: (count) => d3.range(0, Math.max(profile.length, 13), profile.length > 24 * count ? 24 : 12),
-      format: whole,
+      format: integer,
       title: _("Months back"),
     },
     y: {

@@ -7,12 +7,12 @@ from bi_pipeline.warehouse.database import Database
 Row: TypeAlias = dict[str, Any]
 
 
-def rows(db: Database, query: str) -> list[Row]:
+def fetch_rows(db: Database, query: str) -> list[Row]:
     result = db.execute(query)
     names = [column[0] for column in result.description]
     return [dict(zip(names, values, strict=True)) for values in result.fetchall()]
 
 
-def row(db: Database, query: str) -> Row:
-    [only] = rows(db, query)
+def fetch_row(db: Database, query: str) -> Row:
+    [only] = fetch_rows(db, query)
     return only
