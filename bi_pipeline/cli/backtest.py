@@ -14,12 +14,12 @@ from bi_pipeline.errors import UserError
 if TYPE_CHECKING:
     from bi_pipeline.home import Home
     from bi_pipeline.intake.inputs import ReadOptions
-    from bi_pipeline.revenue.backtest.cases import Case
-    from bi_pipeline.revenue.backtest.scores import Backtest, Trial
-    from bi_pipeline.revenue.batch import Batch
+    from bi_pipeline.revenue.backtest.rolling_origins import Case
+    from bi_pipeline.revenue.backtest.scores import Backtest, ModelResults
+    from bi_pipeline.revenue.batch import SeriesBatch
 
-FOR_MONTHS = ("auto", "per_month", "periodic", "inflation", "naive")
-FOR_OTHERS = ("auto", "neural", "resampled", "naive")
+MONTHLY_MODELS = ("auto", "per_month", "periodic", "inflation", "naive")
+OTHER_MODELS = ("auto", "neural", "resampled", "naive")
 
 
 @click.command()
@@ -56,9 +56,9 @@ def backtest(
 ) -> None:
     """Compare models on your own series over rolling origins, and say which to choose. Stores nothing."""
     from bi_pipeline.revenue import models
-    from bi_pipeline.revenue.backtest.cases import rolling
-    from bi_pipeline.revenue.backtest.choice import choose
+    from bi_pipeline.revenue.backtest.rolling_origins import rolling_cases
     from bi_pipeline.revenue.backtest.scores import BASELINE, Backtest, Scores
+    from bi_pipeline.revenue.backtest.selection import choose
     from bi_pipeline.revenue.series import Frequency
     from bi_pipeline.warehouse.database import cores
 
@@ -70,19 +70,19 @@ def backtest(
 
     batch = _read(files, options, home)
     monthly = any(series.frequency is Frequency.MONTHLY for series in batch.series)
-    names = names or [in_use, *(FOR_MONTHS if monthly else FOR_OTHERS)]
-    cases = rolling(batch.series, origins, horizon, step)
+    names = names or [in_use, *(MONTHLY_MODELS if monthly else OTHER_MODELS)]
+    cases = rolling_cases(batch.series, origins, horizon, step)
     _describe(batch, cases)
-    bench = Backtest(cases, batch.context, cores())
-    trials = list(_trials(bench, list(dict.fromkeys([*names, BASELINE]))))
+    backtester = Backtest(cases, batch.context, cores())
+    all_results = list(_evaluate_models(backtester, list(dict.fromkeys([*names, BASELINE]))))
 
     columns = ["model", *Scores._fields, "chosen"]
     if by_series:
-        print_rows(["series", *columns], _rows_by_series(trials, in_use))
+        print_rows(["series", *columns], _rows_by_series(all_results, in_use))
     else:
-        print_rows(columns, _rows(trials, in_use))
-    choice = choose(trials, in_use)
-    _show_weighting(bench, next(trial for trial in trials if trial.model == choice.model))
+        print_rows(columns, _rows(all_results, in_use))
+    choice = choose(all_results, in_use)
+    _show_weighting(backtester, next(results for results in all_results if results.model == choice.model))
     say(f"Choose {choice.model}. {choice.reason}")
     if in_use not in (*names, BASELINE):
         say(f"The model in use, {in_use}, was not tried. Add --model {in_use} to see whether to change.")
@@ -91,11 +91,11 @@ def backtest(
         say(f"To use it, pass --model {choice.model} to forecast{setting}.")
 
 
-def _read(files: Sequence[Path], options: "ReadOptions", home: "Home") -> "Batch":
+def _read(files: Sequence[Path], options: "ReadOptions", home: "Home") -> "SeriesBatch":
     import pandas as pd
 
     from bi_pipeline.intake.inputs import InputFile
-    from bi_pipeline.revenue.batch import from_rows
+    from bi_pipeline.revenue.batch import batch_from_rows
     from bi_pipeline.revenue.extraction import read_dated
 
     frames = []
@@ -107,18 +107,18 @@ def _read(files: Sequence[Path], options: "ReadOptions", home: "Home") -> "Batch
     rows = pd.concat(frames)
     if rows.duplicated(["series", "month"]).any():
         say("Where files give the same series and period, the value of the last one named is used.")
-    batch = from_rows(rows.drop_duplicates(["series", "month"], keep="last"))
+    batch = batch_from_rows(rows.drop_duplicates(["series", "month"], keep="last"))
     if not batch.series:
         raise UserError("There is no revenue to forecast. IPCA serves only as context for other series.")
     return batch
 
 
-def _describe(batch: "Batch", cases: Sequence["Case"]) -> None:
-    from bi_pipeline.revenue.backtest.cases import LEAST_HISTORY
+def _describe(batch: "SeriesBatch", cases: Sequence["Case"]) -> None:
+    from bi_pipeline.revenue.backtest.rolling_origins import MIN_HISTORY
 
     tried = {case.known.name for case in cases}
     if short := [series for series in batch.series if series.name not in tried]:
-        need = f"two seasons, or half its values and at least {LEAST_HISTORY}, before the horizon"
+        need = f"two seasons, or half its values and at least {MIN_HISTORY}, before the horizon"
         if not cases:
             raise UserError(f"No series is long enough: each needs {need}. Try a shorter --horizon.")
         say(f'Left out {len(short):,} series, such as "{short[0].name}": each needs {need}.')
@@ -127,41 +127,42 @@ def _describe(batch: "Batch", cases: Sequence["Case"]) -> None:
     say(f"Trying each model on {len(tried):,} series, from {span}.")
 
 
-def _trials(bench: "Backtest", names: Sequence[str]) -> Iterator["Trial"]:
+def _evaluate_models(backtester: "Backtest", names: Sequence[str]) -> Iterator["ModelResults"]:
     for name in names:
-        trial = bench.trial(name)
-        say(f"  {name} is left out: {trial.refusal}." if trial.refusal else f"  {name} done.")
-        if not trial.refusal:
-            yield trial
+        results = backtester.evaluate(name)
+        say(f"  {name} is left out: {results.refusal}." if results.refusal else f"  {name} done.")
+        if not results.refusal:
+            yield results
 
 
-def _rows(trials: Sequence["Trial"], in_use: str) -> Iterator[list[object]]:
-    from bi_pipeline.revenue.backtest.choice import choose, ranked
+def _rows(all_results: Sequence["ModelResults"], in_use: str) -> Iterator[list[object]]:
+    from bi_pipeline.revenue.backtest.selection import choose, ranked
 
-    chosen = choose(trials, in_use).model
-    for trial in ranked(trials):
-        cases, fallbacks, *scores = trial.scores()
+    chosen = choose(all_results, in_use).model
+    for results in ranked(all_results):
+        cases, fallbacks, *scores = results.scores()
         rounded = (None if isnan(score) else Decimal(f"{score:.3f}") for score in scores)
-        yield [trial.model, cases, fallbacks, *rounded, "yes" if trial.model == chosen else ""]
+        yield [results.model, cases, fallbacks, *rounded, "yes" if results.model == chosen else ""]
 
 
-def _rows_by_series(trials: Sequence["Trial"], in_use: str) -> Iterator[list[object]]:
-    split = [trial.by_series() for trial in trials]
+def _rows_by_series(all_results: Sequence["ModelResults"], in_use: str) -> Iterator[list[object]]:
+    split = [results.by_series() for results in all_results]
     for name in split[0]:
-        answered = [each[name] for each in split if not each[name].refusal]
-        yield from ([name, *row] for row in _rows(answered, in_use))
+        scored = [each[name] for each in split if not each[name].refusal]
+        yield from ([name, *row] for row in _rows(scored, in_use))
 
 
-def _show_weighting(bench: "Backtest", chosen: "Trial") -> None:
-    if not (trials := bench.weighting(chosen)):
+def _show_weighting(backtester: "Backtest", chosen: "ModelResults") -> None:
+    if not (compared := backtester.compare_weighting(chosen)):
         return
     model = chosen.model
-    weighted, alike = (trial.scores().coverage_68 for trial in trials)
-    width = (trials[0].rows["width"] / trials[1].rows["width"]).median()
-    if trials[0].rows.equals(trials[1].rows):
+    weighted, unweighted = compared
+    width = (weighted.rows["width"] / unweighted.rows["width"]).median()
+    if weighted.rows.equals(unweighted.rows):
         say(f"The count column makes no difference to {model}.")
     else:
+        with_counts, without = (results.scores().coverage_68 for results in compared)
         say(
-            f"Weighted by count, {model} has {weighted:.0%} of the actuals within one standard deviation, "
-            f"against {alike:.0%} unweighted and an ideal 68%. Its band is {width:.2f} times as wide."
+            f"Weighted by count, {model} has {with_counts:.0%} of the actuals within one standard deviation, "
+            f"against {without:.0%} unweighted and an ideal 68%. Its band is {width:.2f} times as wide."
         )

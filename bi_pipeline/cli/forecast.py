@@ -13,10 +13,10 @@ from bi_pipeline.errors import UserError
 if TYPE_CHECKING:
     from bi_pipeline.home import Home
     from bi_pipeline.intake.inputs import ReadOptions
-    from bi_pipeline.revenue.runner import Answer
+    from bi_pipeline.revenue.runner import ForecastResult
 
 COLUMNS = ("series", "origin", "month", "model", "forecast", "lower", "upper")
-NAMED_ONE_BY_ONE = 20
+MAX_NAMED_SERIES = 20
 
 
 @click.command()
@@ -42,10 +42,10 @@ def forecast(
 ) -> None:
     """Print forecasts for a file of monthly, yearly or daily series, as CSV. Stores nothing."""
     from bi_pipeline.intake.inputs import InputFile
-    from bi_pipeline.revenue import frames, models
-    from bi_pipeline.revenue.batch import from_rows
+    from bi_pipeline.revenue import models, table_rows
+    from bi_pipeline.revenue.batch import batch_from_rows
     from bi_pipeline.revenue.extraction import read_dated
-    from bi_pipeline.revenue.runner import Request, run_forecasts
+    from bi_pipeline.revenue.runner import ForecastRequest, run_forecasts
     from bi_pipeline.warehouse.database import cores
 
     model = models.check_name(model or home.settings.revenue.model)
@@ -56,43 +56,45 @@ def forecast(
     rows, notes = read_dated(InputFile(file, options), home)
     for note in notes:
         say(note)
-    batch = from_rows(rows)
+    batch = batch_from_rows(rows)
     if not batch.series:
         raise UserError(
             f"{file.name} has no revenue to forecast. IPCA serves only as context for other series."
         )
 
-    [answers] = run_forecasts([Request(model, batch.at_label(origin), horizon, batch.context)], cores())
-    _explain(answers)
-    if not any(answer.forecast for answer in answers):
+    [results] = run_forecasts(
+        [ForecastRequest(model, batch.known_at_label(origin), horizon, batch.context)], cores()
+    )
+    _print_remarks(results)
+    if not any(result.forecast for result in results):
         raise UserError(f"{file.name} has no value up to {origin}. Choose a later --origin.")
     if plot:
-        write_plot(plot, [answer for answer in answers if answer.forecast], home.settings.language)
-    table = frames.forecasts(answers)[list(COLUMNS)]
-    print_csv(COLUMNS, ((*row[:4], *map(_amount, row[4:])) for row in table.itertuples(index=False)))
+        write_plot(plot, [result for result in results if result.forecast], home.settings.language)
+    table = table_rows.forecasts(results)[list(COLUMNS)]
+    print_csv(COLUMNS, ((*row[:4], *map(_format_amount, row[4:])) for row in table.itertuples(index=False)))
 
 
-def _explain(answers: Sequence["Answer"]) -> None:
-    remarks = [(answer.series.name, remark) for answer in answers if (remark := _remark(answer))]
-    for name, remark in remarks[:NAMED_ONE_BY_ONE]:
+def _print_remarks(results: Sequence["ForecastResult"]) -> None:
+    remarks = [(result.series.name, remark) for result in results if (remark := _remark(result))]
+    for name, remark in remarks[:MAX_NAMED_SERIES]:
         say(f'"{name}": {remark}')
-    for remark, count in Counter(remark for _, remark in remarks[NAMED_ONE_BY_ONE:]).items():
+    for remark, count in Counter(remark for _, remark in remarks[MAX_NAMED_SERIES:]).items():
         say(f"{count:,} more series: {remark}")
 
 
-def _remark(answer: "Answer") -> str:
+def _remark(result: "ForecastResult") -> str:
     from bi_pipeline.revenue.flags import ends_partial
 
-    if answer.forecast is None:
-        return f"{answer.reason}."
-    if answer.reason:
-        return f"{answer.reason}, so {answer.model} ran."
-    if ends_partial(answer.series, answer.forecast):
-        unit = answer.series.frequency.unit
+    if result.forecast is None:
+        return f"{result.reason}."
+    if result.reason:
+        return f"{result.reason}, so {result.model} ran."
+    if ends_partial(result.series, result.forecast):
+        unit = result.series.frequency.unit
         return f"the last {unit} looks partial, so it counts for little. An earlier --origin leaves it out."
     return ""
 
 
-def _amount(value: float) -> str:
+def _format_amount(value: float) -> str:
     """To the cent, but with six digits for a series kept in small numbers."""
     return f"{value:z.2f}" if abs(value) >= 1000 or value == 0 else f"{value:.6g}"

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from bi_pipeline.errors import InputError
-from bi_pipeline.revenue.forecast import Context
+from bi_pipeline.revenue.forecast import ForecastContext
 from bi_pipeline.revenue.series import Floats, Frequency, Series
 
 if TYPE_CHECKING:
@@ -17,23 +17,23 @@ PRICE_SERIES = re.compile(r"ipca([ _-]+(index|[ií]ndice))?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
-class Batch:
+class SeriesBatch:
     series: tuple[Series, ...]
     """In order of name, each from its first value to its last. IPCA is not among them."""
-    context: Context
+    context: ForecastContext
 
-    def at(self, origin: int) -> list[Series]:
+    def known_at(self, origin: int) -> list[Series]:
         """The series that had begun by `origin`, as they were known then."""
         return [series.until(origin) for series in self.series if series.start <= origin]
 
-    def at_label(self, origin: str | None) -> list[Series]:
+    def known_at_label(self, origin: str | None) -> list[Series]:
         """Every series as known at an origin that a user typed, or whole if there is none."""
         if origin is None:
             return list(self.series)
         return [series.until(series.frequency.period(origin.strip())) for series in self.series]
 
 
-def from_rows(rows: "pd.DataFrame") -> Batch:
+def batch_from_rows(rows: "pd.DataFrame") -> SeriesBatch:
     """`month` may hold years, months or days; `count` is optional. A row with no value is a gap."""
     rows = rows[rows["value"].notna()]
     codes, labels = rows["month"].factorize()
@@ -45,29 +45,29 @@ def from_rows(rows: "pd.DataFrame") -> Batch:
         counts = np.asarray(rows["count"].astype("Float64").to_numpy(float, na_value=np.nan), np.float64)
 
     found = []
-    for name, at in sorted(rows.groupby("series").indices.items()):
-        frequency, *others = {frequencies[code] for code in codes[at]}
+    for name, indices in sorted(rows.groupby("series").indices.items()):
+        frequency, *others = {frequencies[code] for code in codes[indices]}
         if others:
             raise InputError(f'The series "{name}" mixes years, months or days. Give it one kind of period.')
-        own_counts = None if counts is None or np.isnan(counts[at]).all() else counts[at]
-        found.append(_spread(str(name), frequency, periods[codes[at]], values[at], own_counts))
+        own_counts = None if counts is None or np.isnan(counts[indices]).all() else counts[indices]
+        found.append(_to_series(str(name), frequency, periods[codes[indices]], values[indices], own_counts))
 
     prices = [series for series in found if _is_prices(series)]
     revenue = tuple(series for series in found if series not in prices)
-    return Batch(revenue, Context(_price_index(prices[0]) if prices else None))
+    return SeriesBatch(revenue, ForecastContext(_price_index(prices[0]) if prices else None))
 
 
-def _spread(
+def _to_series(
     name: str, frequency: Frequency, periods: Floats, values: Floats, counts: Floats | None
 ) -> Series:
     start = int(periods.min())
 
-    def spaced(column: Floats) -> Floats:
+    def with_gaps(column: Floats) -> Floats:
         result = np.full(int(periods.max()) - start + 1, np.nan)
         result[periods.astype(int) - start] = column
         return result
 
-    return Series(name, start, spaced(values), frequency, None if counts is None else spaced(counts))
+    return Series(name, start, with_gaps(values), frequency, None if counts is None else with_gaps(counts))
 
 
 def _is_prices(series: Series) -> bool:

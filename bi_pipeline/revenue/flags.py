@@ -1,22 +1,22 @@
-"""Which judged forecasts need attention, how surely, and in what order."""
+"""Flags for months that missed their forecast, with their significance and rank."""
 
 import numpy as np
 import pandas as pd
 
-from bi_pipeline.revenue.distribution import LEVEL
+from bi_pipeline.revenue.distribution import INTERVAL_LEVEL
 from bi_pipeline.revenue.forecast import Forecast
 from bi_pipeline.revenue.series import Floats, Series
 
-WIDE = 1.5
+WIDE_INTERVAL_RATIO = 1.5
 """An interval is unusually wide at this multiple of the usual one."""
-PARTIAL = 0.5
+PARTIAL_MONTH_SHARE = 0.5
 """A month under its interval and under this share of its forecast may not be complete."""
 
 
 def relative_widths(forecast: Forecast) -> Floats:
     """Each interval's width over the median, in money or in proportion to the forecast, whichever is less.
 
-    A peak month is wide in money and a slack one in proportion, and neither is unusual for that alone.
+    A peak month is wide in money and a low one in proportion, and neither is unusual for that alone.
     """
     widths = forecast.upper - forecast.lower
     in_money: Floats = widths / np.median(widths)
@@ -27,11 +27,11 @@ def relative_widths(forecast: Forecast) -> Floats:
 
 
 def ends_partial(series: Series, forecast: Forecast) -> bool:
-    """Whether the fit took the series' last value for a one-off, and one far too small."""
+    """Whether the last value looks incomplete: an outlier far below its fitted value."""
     if forecast.parts is None:
         return False
     last, one_off = series.values[-1], forecast.parts.one_off[series.end - forecast.parts.start]
-    return bool(0 <= last < PARTIAL * (last - one_off))
+    return bool(0 <= last < PARTIAL_MONTH_SHARE * (last - one_off))
 
 
 def q_values(probabilities: Floats) -> Floats:
@@ -44,18 +44,20 @@ def q_values(probabilities: Floats) -> Floats:
 
 
 def find_flags(judged: pd.DataFrame, false_discovery_rate: float) -> pd.DataFrame:
-    """The rows of `revenue_flags`, but for their reasons, from one month's `judged_forecasts`."""
+    """The rows of `revenue_flags`, without their reasons, from one month's `judged_forecasts`."""
     judged = judged.assign(gap=judged["actual"] - judged["forecast"])
     month = judged[judged["months"] == 1]
     month = month.assign(q_value=q_values(month["tail_probability"].to_numpy(dtype=float)))
     below, above = month["actual"] < month["lower"], month["actual"] > month["upper"]
-    partial = below & (month["actual"] >= 0) & (month["actual"] < PARTIAL * month["forecast"])
+    partial = below & (month["actual"] >= 0) & (month["actual"] < PARTIAL_MONTH_SHARE * month["forecast"])
     flags = pd.concat(
         [
             month[below | above].assign(flag="outside_interval"),
             month[partial].assign(flag="partial_month"),
-            _sustained(judged[judged["months"] > 1]).assign(flag="sustained_shortfall"),
-            month[month["relative_width"] >= WIDE].assign(flag="wide_interval", q_value=np.nan),
+            _sustained_shortfalls(judged[judged["months"] > 1]).assign(flag="sustained_shortfall"),
+            month[month["relative_width"] >= WIDE_INTERVAL_RATIO].assign(
+                flag="wide_interval", q_value=np.nan
+            ),
         ]
     )
     flags = flags.assign(
@@ -65,13 +67,13 @@ def find_flags(judged: pd.DataFrame, false_discovery_rate: float) -> pd.DataFram
     return _ranked(flags)
 
 
-def _sustained(runs: pd.DataFrame) -> pd.DataFrame:
+def _sustained_shortfalls(runs: pd.DataFrame) -> pd.DataFrame:
     """Per series, the least likely run of months that all fell short, if it is unlikely enough."""
     short = (runs["months_below"] == runs["months"]) & (runs["actual"] < runs["lower"])
     # Only shortfalls are looked for, so the test has one tail; every run tried counts as a test.
     one_tail = np.where(short, runs["tail_probability"].to_numpy(dtype=float) / 2, 1.0)
     runs = runs.assign(q_value=q_values(one_tail))
-    unlikely = runs[short & (runs["tail_probability"] < 1 - LEVEL)]
+    unlikely = runs[short & (runs["tail_probability"] < 1 - INTERVAL_LEVEL)]
     return unlikely.sort_values(["tail_probability", "months"]).drop_duplicates("series")
 
 

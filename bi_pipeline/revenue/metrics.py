@@ -54,10 +54,10 @@ def score(actual: ArrayLike, forecast: ArrayLike) -> dict[str, NDArray[np.float6
 def _deviations(values: NDArray[np.float64], paired: NDArray[np.bool_]) -> NDArray[np.float64]:
     mean = _ratio(values.sum(axis=-1), paired.sum(axis=-1))[..., None]
     deviations = values - mean
-    # The mean of equal values can be off in its last bit, which must not pass for variation.
+    # The mean of equal values can be off in its last bit, which must not count as variation.
     return np.where(paired & (np.abs(deviations) > 1e-13 * np.abs(mean)), deviations, 0.0)
 
 
-def _ratio(top: ArrayLike, bottom: ArrayLike) -> NDArray[np.float64]:
-    bottom = np.asarray(bottom, float)
-    return np.asarray(top / np.where(bottom == 0, np.nan, bottom))
+def _ratio(numerator: ArrayLike, denominator: ArrayLike) -> NDArray[np.float64]:
+    denominator = np.asarray(denominator, float)
+    return np.asarray(numerator / np.where(denominator == 0, np.nan, denominator))

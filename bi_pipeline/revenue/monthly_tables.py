@@ -14,7 +14,7 @@ from bi_pipeline.warehouse.database import read_sql
 from bi_pipeline.warehouse.tables import forecasts as tables
 
 if TYPE_CHECKING:
-    from bi_pipeline.revenue.batch import Batch
+    from bi_pipeline.revenue.batch import SeriesBatch
 
 OfficialEstimates = Mapping[str, Mapping[int, float]]
 """The government's own estimate of each year's total, by series and year."""
@@ -34,13 +34,13 @@ def estimates_for_closed_year(official: OfficialEstimates, month: Month) -> dict
 
 def build_grid(context: StepContext) -> StepOutput:
     """`revenue_grid` and `cross_correlation`, from `revenue` and `revenue_history`."""
-    from bi_pipeline.revenue import frames
+    from bi_pipeline.revenue import table_rows
 
-    known = _read_batch(context).at(context.month.index)
+    known = _read_batch(context).known_at(context.month.index)
     return StepOutput(
         {
-            tables.REVENUE_GRID: frames.grids(known, GRID_YEARS),
-            tables.CROSS_CORRELATION: frames.cross_correlations(known, GRID_YEARS),
+            tables.REVENUE_GRID: table_rows.grids(known, GRID_YEARS),
+            tables.CROSS_CORRELATION: table_rows.cross_correlations(known, GRID_YEARS),
         }
     )
 
@@ -85,16 +85,16 @@ def build_flags(context: StepContext, false_discovery_rate: float, language: Lan
 
 def build_metrics(context: StepContext, official: OfficialEstimates) -> StepOutput:
     """`forecast_metrics`, from `scored_forecasts`."""
-    from bi_pipeline.revenue.judging import accuracy
+    from bi_pipeline.revenue.evaluation import accuracy_metrics
 
     scored = context.db.sql("SELECT * FROM scored_forecasts ORDER BY series, model, forecast_month").df()
     closed_year = estimates_for_closed_year(official, context.month)
-    return StepOutput({tables.FORECAST_METRICS: accuracy(scored, closed_year)})
+    return StepOutput({tables.FORECAST_METRICS: accuracy_metrics(scored, closed_year)})
 
 
-def _read_batch(context: StepContext) -> "Batch":
-    from bi_pipeline.revenue.batch import from_rows
+def _read_batch(context: StepContext) -> "SeriesBatch":
+    from bi_pipeline.revenue.batch import batch_from_rows
 
     columns = "series, month, value::DOUBLE AS value, count::DOUBLE AS count"
     query = f"SELECT {columns} FROM revenue_history UNION ALL SELECT {columns} FROM revenue"
-    return from_rows(context.db.sql(query).df())
+    return batch_from_rows(context.db.sql(query).df())

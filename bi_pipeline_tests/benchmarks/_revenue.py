@@ -10,7 +10,7 @@ import pandas as pd
 from bi_pipeline.home import Home
 from bi_pipeline.intake.inputs import InputFile, ReadOptions
 from bi_pipeline.month import Month
-from bi_pipeline.revenue.batch import from_rows
+from bi_pipeline.revenue.batch import batch_from_rows
 from bi_pipeline.revenue.distribution import total_interval
 from bi_pipeline.revenue.extraction import read_dated
 
@@ -27,7 +27,7 @@ def data_file(name):
 
 def read_batch(name):
     with tempfile.TemporaryDirectory() as folder:
-        return from_rows(read_dated(InputFile(data_file(name), ReadOptions()), Home.open(folder))[0])
+        return batch_from_rows(read_dated(InputFile(data_file(name), ReadOptions()), Home.open(folder))[0])
 
 
 def read_year(year):

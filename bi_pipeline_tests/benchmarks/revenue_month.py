@@ -11,7 +11,7 @@ from joblib import Parallel, delayed
 
 from bi_pipeline.home import Home
 from bi_pipeline.month import Month
-from bi_pipeline.revenue.models.auto.history import WINDOW
+from bi_pipeline.revenue.models.auto.preprocessing import WINDOW
 from bi_pipeline.warehouse.database import cores
 from bi_pipeline_tests.benchmarks._commands import measure_run, print_table, step_seconds
 from bi_pipeline_tests.benchmarks._revenue import RECEITA, data_file, peers, read_batch

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from bi_pipeline.month import Month
-from bi_pipeline.revenue.forecast import Context
-from bi_pipeline.revenue.runner import Request, answer
+from bi_pipeline.revenue.forecast import ForecastContext
+from bi_pipeline.revenue.runner import ForecastRequest, run_forecast
 from bi_pipeline.revenue.series import Series
 
 START = Month(2015, 1).index
@@ -28,11 +28,11 @@ def scaled(series, where, factor):
     return replace(series, values=values)
 
 
-def answers(batch, horizon=12, prices=None, model="auto"):
-    return answer(Request(model, batch, horizon, Context(prices)))
+def run_model(batch, horizon=12, prices=None, model="auto"):
+    return run_forecast(ForecastRequest(model, batch, horizon, ForecastContext(prices)))
 
 
 def auto(series, horizon=12, others=(), prices=None):
-    result = answers([series, *others], horizon, prices)[0]
+    result = run_model([series, *others], horizon, prices)[0]
     assert result.model == "auto", result.reason
     return result.forecast

@@ -5,26 +5,26 @@ import pandas as pd
 import pytest
 
 from bi_pipeline.revenue.backtest import scores
-from bi_pipeline.revenue.backtest.cases import rolling
-from bi_pipeline.revenue.backtest.choice import choose
-from bi_pipeline.revenue.backtest.scores import Backtest, Trial
-from bi_pipeline.revenue.forecast import Context
+from bi_pipeline.revenue.backtest.rolling_origins import rolling_cases
+from bi_pipeline.revenue.backtest.scores import Backtest, ModelResults
+from bi_pipeline.revenue.backtest.selection import choose
+from bi_pipeline.revenue.forecast import ForecastContext
 from bi_pipeline.revenue.series import Frequency, Series
 from bi_pipeline_tests.revenue.published.series import forecast, seasonal
 
 
 def lengths(batch, origins=5, horizon=None, step=None):
-    return [len(case.known.values) for case in rolling(batch, origins, horizon, step)]
+    return [len(case.known.values) for case in rolling_cases(batch, origins, horizon, step)]
 
 
-def bench(*batch, origins=5):
-    return Backtest(rolling(batch, origins, None, None), Context())
+def backtest_of(*batch, origins=5):
+    return Backtest(rolling_cases(batch, origins, None, None), ForecastContext())
 
 
-def trial(model, errors, inside=12):
+def model_results(model, errors, inside=12):
     """One series, with a baseline error of 1 in each case."""
     columns = {"series": "s", "periods": 12, "winkler": 5.0, "inside_68": 8, "fallback": False}
-    return Trial(
+    return ModelResults(
         model, pd.DataFrame({"error": errors, "baseline_error": 1.0, "inside_95": inside, **columns})
     )
 
@@ -41,7 +41,7 @@ def test_a_short_series_is_tested_on_its_second_half():
 
 def test_years_and_days_have_their_own_horizons():
     batch = [replace(seasonal(40), frequency=each) for each in (Frequency.YEARLY, Frequency.DAILY)]
-    assert [len(case.actual) for case in rolling(batch, 1, None, None)] == [3, 7]
+    assert [len(case.actual) for case in rolling_cases(batch, 1, None, None)] == [3, 7]
 
 
 def test_a_series_that_ended_early_keeps_its_cases_on_the_others_origins():
@@ -57,7 +57,7 @@ def test_an_origin_followed_only_by_gaps_gives_way_to_an_earlier_one():
 def test_no_model_is_shown_anything_later_than_an_origin(monkeypatch):
     requests, real = [], scores.run_forecasts
     monkeypatch.setattr(scores, "run_forecasts", lambda asked, workers: real(requests.extend(asked) or asked))
-    bench(seasonal(72, name="a"), seasonal(53, name="b"))
+    backtest_of(seasonal(72, name="a"), seasonal(53, name="b"))
     assert [{len(series.values) for series in each.batch} for each in requests] == [{60}, {48}, {36}, {24}]
 
 
@@ -75,27 +75,28 @@ def test_the_scores_are_those_worked_out_from_the_forecast_with_gaps_left_out():
         np.mean(error < margin),
         np.mean(error < margin / 2),
     )
-    assert bench(series, origins=1).trial("periodic").scores() == pytest.approx((1, 0, *expected))
+    assert backtest_of(series, origins=1).evaluate("periodic").scores() == pytest.approx((1, 0, *expected))
 
 
 def test_a_series_in_billions_counts_as_much_as_one_in_cents():
     small, large = seasonal(72, seed=1, name="a"), seasonal(72, seed=2, name="b")
-    apart = [bench(each).trial("periodic").relative("error") for each in (small, large)]
-    together = bench(small, replace(large, values=1e9 * large.values)).trial("periodic")
+    apart = [backtest_of(each).evaluate("periodic").relative("error") for each in (small, large)]
+    together = backtest_of(small, replace(large, values=1e9 * large.values)).evaluate("periodic")
     assert together.relative("error") == pytest.approx(np.sqrt(np.prod(apart)))
 
 
 def test_refused_cases_are_counted_and_a_model_that_refuses_all_says_why():
-    both = bench(seasonal(72), Series("flat", 24000, np.ones(48)))
-    partly = both.trial("periodic")
+    both = backtest_of(seasonal(72), Series("flat", 24000, np.ones(48)))
+    partly = both.evaluate("periodic")
     assert (partly.scores()[:2], partly.refusal) == ((6, 2), None)
-    assert both.trial("inflation").refusal.startswith("inflation needs IPCA")
+    assert both.evaluate("inflation").refusal.startswith("inflation needs IPCA")
 
 
 def test_where_seasonal_naive_is_exact_it_is_the_choice():
-    exact = bench(Series("s", 24000, np.tile(np.arange(12.0), 5)))
+    exact = backtest_of(Series("s", 24000, np.tile(np.arange(12.0), 5)))
     assert (
-        choose([exact.trial("periodic"), exact.trial("seasonal_naive")], "periodic").model == "seasonal_naive"
+        choose([exact.evaluate("periodic"), exact.evaluate("seasonal_naive")], "periodic").model
+        == "seasonal_naive"
     )
 
 
@@ -110,11 +111,11 @@ def test_where_seasonal_naive_is_exact_it_is_the_choice():
     ],
 )
 def test_the_model_in_use_gives_way_only_to_a_clear_lead(errors, in_use, model, words):
-    choice = choose([trial("old", np.ones(len(errors))), trial("new", errors)], in_use)
+    choice = choose([model_results("old", np.ones(len(errors))), model_results("new", errors)], in_use)
     assert choice.model == model
     assert words in choice.reason
 
 
 def test_a_choice_whose_interval_is_too_narrow_comes_with_a_warning():
-    trials = [trial("old", [1.0] * 4), trial("new", [0.5, 0.6] * 2, inside=6)]
-    assert "held only 50% of the actuals" in choose(trials, "old").reason
+    all_results = [model_results("old", [1.0] * 4), model_results("new", [0.5, 0.6] * 2, inside=6)]
+    assert "held only 50% of the actuals" in choose(all_results, "old").reason

@@ -4,11 +4,11 @@ import pytest
 
 from bi_pipeline.errors import InputError
 from bi_pipeline.month import Month
-from bi_pipeline.revenue.batch import from_rows
+from bi_pipeline.revenue.batch import batch_from_rows
 
 
 def batch_of(*rows):
-    return from_rows(pd.DataFrame(rows, columns=["series", "month", "value"]))
+    return batch_from_rows(pd.DataFrame(rows, columns=["series", "month", "value"]))
 
 
 def test_a_month_with_no_row_is_a_gap():

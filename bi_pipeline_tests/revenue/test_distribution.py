@@ -4,21 +4,21 @@ from scipy import stats
 
 from bi_pipeline.month import Month
 from bi_pipeline.revenue.distribution import from_joint, tail_probability, total_interval
-from bi_pipeline.revenue.forecast import REACH, Joint
+from bi_pipeline.revenue.forecast import MAX_MULTIPLE, JointDistribution
 from bi_pipeline.revenue.series import Series
-from bi_pipeline.revenue.totals import annual_totals
-from bi_pipeline_tests.revenue.synthetic import START, answers, auto, revenue, scaled, truth
+from bi_pipeline.revenue.table_rows import annual_totals
+from bi_pipeline_tests.revenue.synthetic import START, auto, revenue, run_model, scaled, truth
 
 
-def correlated(share, degrees):
-    return Joint(np.full(12, 100.0), 25 * (share + (1 - share) * np.eye(12)), degrees)
+def correlated(share, degrees_of_freedom):
+    return JointDistribution(np.full(12, 100.0), 25 * (share + (1 - share) * np.eye(12)), degrees_of_freedom)
 
 
-@pytest.mark.parametrize("degrees", [3, np.inf])
+@pytest.mark.parametrize("degrees_of_freedom", [3, np.inf])
 @pytest.mark.parametrize("share", [0, 0.5, 1])
-def test_the_interval_of_a_total_follows_the_correlation_of_its_months(share, degrees):
-    joint = correlated(share, degrees)
-    margin = stats.t.ppf(0.975, degrees) * np.sqrt(joint.covariance.sum())
+def test_the_interval_of_a_total_follows_the_correlation_of_its_months(share, degrees_of_freedom):
+    joint = correlated(share, degrees_of_freedom)
+    margin = stats.t.ppf(0.975, degrees_of_freedom) * np.sqrt(joint.covariance.sum())
     np.testing.assert_allclose(
         np.subtract(total_interval(from_joint(joint), 12), 1200), [-margin, margin], 0.1
     )
@@ -40,11 +40,11 @@ def test_a_wild_series_keeps_its_intervals_within_reach_of_what_it_has_collected
     values = np.exp(np.random.default_rng(0).normal(15, 3, 60))
     forecast = auto(Series("concessions", START, values), 120)
     assert forecast.lower.min() >= 0
-    assert forecast.upper.max() <= REACH * values.max()
+    assert forecast.upper.max() <= MAX_MULTIPLE * values.max()
 
 
 def this_year(series):
-    return annual_totals(answers([series]), Month.from_index(series.end)).set_index("span").loc["this_year"]
+    return annual_totals(run_model([series]), Month.from_index(series.end)).set_index("span").loc["this_year"]
 
 
 def test_the_year_end_estimate_narrows_to_the_actual_total():

@@ -2,16 +2,16 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from bi_pipeline.revenue.evaluation import compare_with_actuals
 from bi_pipeline.revenue.flags import find_flags, q_values
-from bi_pipeline.revenue.judging import judged
 from bi_pipeline.revenue.monthly import JUDGED_MONTHS
 from bi_pipeline.revenue.reasons import reason
-from bi_pipeline_tests.revenue.synthetic import answers, revenue, scaled
+from bi_pipeline_tests.revenue.synthetic import revenue, run_model, scaled
 
 
 def flags_of(*batch, rate=0.1):
-    earlier = [each for back in JUDGED_MONTHS for each in answers([s.until(s.end - back) for s in batch])]
-    return find_flags(judged(earlier, batch), rate)
+    earlier = [each for back in JUDGED_MONTHS for each in run_model([s.until(s.end - back) for s in batch])]
+    return find_flags(compare_with_actuals(earlier, batch), rate)
 
 
 def test_q_values_equal_those_of_scipy():

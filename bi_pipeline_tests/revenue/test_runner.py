@@ -5,10 +5,10 @@ from hypothesis import strategies as st
 
 from bi_pipeline.errors import UserError
 from bi_pipeline.revenue import runner
-from bi_pipeline.revenue.distribution import joint_of, tail_probability, total_interval
+from bi_pipeline.revenue.distribution import joint_distribution, tail_probability, total_interval
 from bi_pipeline.revenue.models import auto
 from bi_pipeline.revenue.series import Frequency, Series
-from bi_pipeline_tests.revenue.synthetic import START, answers, revenue, scaled
+from bi_pipeline_tests.revenue.synthetic import START, revenue, run_model, scaled
 
 VALUES = st.sampled_from([0.0, np.nan, 0.01, 1500.0, -3e4, 9e14]) | st.integers(-(10**6), 10**9).map(float)
 
@@ -20,13 +20,13 @@ VALUES = st.sampled_from([0.0, np.nan, 0.01, 1500.0, -3e4, 9e14]) | st.integers(
 )
 def test_any_series_with_a_value_gets_a_finite_forecast_inside_an_interval(runs, frequency, horizon):
     values = np.array([7.0] + [value for value, length in runs for _ in range(length)])
-    [result] = answers([Series("any", START, values, frequency)], horizon)
+    [result] = run_model([Series("any", START, values, frequency)], horizon)
     forecast = result.forecast
     assert "failed" not in result.reason
     assert "gave no" not in result.reason
     assert np.isfinite([*forecast.lower, *forecast.upper, *total_interval(forecast, horizon)]).all()
     assert (forecast.lower < forecast.upper).all()
-    assert 0 <= tail_probability(joint_of(forecast), np.array([123.0])) <= 1
+    assert 0 <= tail_probability(joint_distribution(forecast), np.array([123.0])) <= 1
 
 
 @pytest.mark.parametrize(
@@ -39,7 +39,7 @@ def test_any_series_with_a_value_gets_a_finite_forecast_inside_an_interval(runs,
     ],
 )
 def test_a_fallback_shows_under_its_own_name_with_the_reason(values, model, reason):
-    [result] = answers([Series("odd", START, np.array(values))])
+    [result] = run_model([Series("odd", START, np.array(values))])
     assert result.model == model
     assert result.reason.startswith(reason)
 
@@ -47,24 +47,24 @@ def test_a_fallback_shows_under_its_own_name_with_the_reason(values, model, reas
 def test_a_tax_paid_once_a_year_keeps_its_month_and_ignores_a_stray_receipt():
     values = np.resize([0, 0, 900.0, *[0] * 9], 48)
     values[-2] = 1e6
-    [result] = answers([Series("licence", START, values)])
+    [result] = run_model([Series("licence", START, values)])
     np.testing.assert_allclose(result.forecast.point, values[:12])
 
 
 def test_a_tax_that_has_been_silent_for_a_year_is_forecast_as_zero():
-    [result] = answers([scaled(revenue(), slice(-12, None), 0)])
+    [result] = run_model([scaled(revenue(), slice(-12, None), 0)])
     assert not result.forecast.point.any()
 
 
 def test_a_receipt_like_an_earlier_one_is_not_taken_for_impossible():
     values = np.zeros(60)
     values[30] = 5000
-    [result] = answers([Series("fines", START, values)])
+    [result] = run_model([Series("fines", START, values)])
     assert tail_probability(result.forecast.joint, np.array([5000.0])) > 0.01
 
 
 def test_a_series_with_no_value_gets_a_reason():
-    [result] = answers([Series("empty", START, np.full(5, np.nan))])
+    [result] = run_model([Series("empty", START, np.full(5, np.nan))])
     assert (result.forecast, result.reason) == (None, "auto has no value to start from")
 
 
@@ -75,14 +75,14 @@ def test_a_series_that_breaks_the_model_does_not_stop_the_others(monkeypatch):
         return real(series)
 
     monkeypatch.setattr(auto, "prepare", prepare)
-    results = answers([revenue(seed=seed) for seed in range(4)])
+    results = run_model([revenue(seed=seed) for seed in range(4)])
     assert [each.model for each in results] == ["auto", "auto", "seasonal_median", "auto"]
     assert results[2].reason == "auto failed (ArithmeticError: planted)"
 
 
 def test_two_workers_give_the_same_forecasts_as_one():
-    batch = [revenue(24, seed) for seed in range(runner.PIECE + 2)]
-    requests = [runner.Request(model, batch) for model in ("auto", "seasonal_naive")]
+    batch = [revenue(24, seed) for seed in range(runner.CHUNK_SIZE + 2)]
+    requests = [runner.ForecastRequest(model, batch) for model in ("auto", "seasonal_naive")]
     one, two = (
         [each.forecast.upper for results in runner.run_forecasts(requests, workers) for each in results]
         for workers in (1, 2)
@@ -92,4 +92,4 @@ def test_two_workers_give_the_same_forecasts_as_one():
 
 def test_a_misspelt_model_gets_a_suggestion():
     with pytest.raises(UserError, match='Did you mean "per_month"'):
-        answers([revenue()], model="permonth")
+        run_model([revenue()], model="permonth")

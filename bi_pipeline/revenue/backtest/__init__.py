@@ -1,1 +1,1 @@
-"""Comparing models on a user's own series: `cases` cuts the past, `scores` measures, `choice` advises."""
+"""Comparing models on a user's own series, by rolling-origin evaluation."""

@@ -1,4 +1,4 @@
-"""How a model's forecasts from past origins turned out, against seasonal naive's."""
+"""Scoring a model's forecasts from past origins, relative to seasonal naive's."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -8,21 +8,21 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from bi_pipeline.revenue.backtest.cases import Case
-from bi_pipeline.revenue.distribution import LEVEL, joint_of, quantile
-from bi_pipeline.revenue.forecast import Context
-from bi_pipeline.revenue.runner import Answer, Request, run_forecasts
+from bi_pipeline.revenue.backtest.rolling_origins import Case
+from bi_pipeline.revenue.distribution import INTERVAL_LEVEL, joint_distribution, quantile
+from bi_pipeline.revenue.forecast import ForecastContext
+from bi_pipeline.revenue.runner import ForecastRequest, ForecastResult, run_forecasts
 from bi_pipeline.revenue.series import Floats, Frequency
 
 BASELINE = "seasonal_naive"
 # One exact or wild forecast would otherwise decide a geometric mean alone.
-RATIOS = (1e-3, 1e3)
+RATIO_BOUNDS = (1e-3, 1e3)
 
 
 class Scores(NamedTuple):
     cases: int
     fallbacks: int
-    """The cases that the model refused, and that count as its fallback answered them."""
+    """The cases that the model refused, for which its fallback is scored."""
     relative_mae: float
     """Over the baseline's, as a geometric mean across series. NaN if the baseline made no error."""
     interval_score: float
@@ -33,25 +33,27 @@ class Scores(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class ModelResults:
     model: str
     rows: pd.DataFrame
     """One for each case, in the cases' order, with sums over its periods."""
 
     @property
     def refusal(self) -> str | None:
-        """The commonest reason, if the model itself answered no case. The baseline always stands."""
+        """The commonest reason, if the model refused every case. Always None for the baseline."""
         refused = self.model != BASELINE and self.rows["fallback"].all()
         return str(self.rows["reason"].mode()[0]) if refused else None
 
-    def by_series(self) -> dict[str, "Trial"]:
-        return {str(name): Trial(self.model, rows) for name, rows in self.rows.groupby("series")}
+    def by_series(self) -> dict[str, "ModelResults"]:
+        return {str(name): ModelResults(self.model, rows) for name, rows in self.rows.groupby("series")}
 
     def log_ratios(self, column: str, by: str | None = "series") -> Floats:
         """The logarithm of `column` over the baseline's error, for each series or, with None, each case."""
         sums = self.rows.groupby(by)[[column, "baseline_error"]].sum() if by else self.rows
-        top, bottom = sums[column].to_numpy(), sums["baseline_error"].to_numpy()
-        return np.asarray(np.log(np.clip(top[bottom > 0] / bottom[bottom > 0], *RATIOS)))
+        numerator, denominator = sums[column].to_numpy(), sums["baseline_error"].to_numpy()
+        return np.asarray(
+            np.log(np.clip(numerator[denominator > 0] / denominator[denominator > 0], *RATIO_BOUNDS))
+        )
 
     def relative(self, column: str) -> float:
         logs = self.log_ratios(column)
@@ -70,29 +72,29 @@ class Trial:
 
 
 class Backtest:
-    """Tries models on the same cases."""
+    """Evaluates models on the same cases."""
 
-    def __init__(self, cases: Sequence[Case], context: Context, workers: int = 1) -> None:
+    def __init__(self, cases: Sequence[Case], context: ForecastContext, workers: int = 1) -> None:
         self.cases, self.context, self.workers = cases, context, workers
         self._baseline = self._rows(BASELINE)
 
-    def trial(self, model: str) -> Trial:
+    def evaluate(self, model: str) -> ModelResults:
         rows = self._baseline if model == BASELINE else self._rows(model)
-        return Trial(model, rows.assign(baseline_error=self._baseline["error"]))
+        return ModelResults(model, rows.assign(baseline_error=self._baseline["error"]))
 
-    def weighting(self, trial: Trial) -> tuple[Trial, Trial] | None:
-        """A trial's cases that have counts, and the same cases with every period weighted alike."""
+    def compare_weighting(self, results: ModelResults) -> tuple[ModelResults, ModelResults] | None:
+        """The results on the cases that have counts: weighted by count, and unweighted."""
         counted = [case.known.counts is not None for case in self.cases]
         if not any(counted):
             return None
-        alike = [
+        equal_counts = [
             Case(replace(case.known, counts=case.known.observed.astype(float)), case.actual)
             if has_counts
             else case
             for case, has_counts in zip(self.cases, counted, strict=True)
         ]
-        unweighted = Backtest(alike, self.context, self.workers).trial(trial.model)
-        return Trial(trial.model, trial.rows[counted]), Trial(trial.model, unweighted.rows[counted])
+        unweighted = Backtest(equal_counts, self.context, self.workers).evaluate(results.model)
+        return replace(results, rows=results.rows[counted]), replace(results, rows=unweighted.rows[counted])
 
     def _rows(self, model: str) -> pd.DataFrame:
         # A request for each origin, or a model that pools its series would see one's future in another.
@@ -100,30 +102,30 @@ class Backtest:
         for case in self.cases:
             groups.setdefault((case.known.frequency, case.known.end, len(case.actual)), []).append(case)
         requests = [
-            Request(model, [case.known for case in group], horizon, self.context)
+            ForecastRequest(model, [case.known for case in group], horizon, self.context)
             for (_, _, horizon), group in groups.items()
         ]
-        answers = {each.series: each for batch in run_forecasts(requests, self.workers) for each in batch}
-        return pd.DataFrame([_row(model, answers[case.known], case.actual) for case in self.cases])
+        results = {each.series: each for batch in run_forecasts(requests, self.workers) for each in batch}
+        return pd.DataFrame([_row(model, results[case.known], case.actual) for case in self.cases])
 
 
-def _row(model: str, answer: Answer, actual: Floats) -> dict[str, object]:
-    forecast = answer.forecast
+def _row(model: str, result: ForecastResult, actual: Floats) -> dict[str, object]:
+    forecast = result.forecast
     assert forecast, "every model falls back to one that needs a single value"
     seen = ~np.isnan(actual)
-    one_deviation = (quantile(joint_of(forecast), ndtr(side)) for side in (-1, 1))
+    one_deviation = (quantile(joint_distribution(forecast), ndtr(side)) for side in (-1, 1))
     actual, point, lower, upper, low, high = (
         row[seen] for row in (actual, forecast.point, forecast.lower, forecast.upper, *one_deviation)
     )
     miss = np.maximum(lower - actual, 0) + np.maximum(actual - upper, 0)
     return {
-        "series": answer.series.name,
+        "series": result.series.name,
         "periods": len(actual),
         "error": np.abs(point - actual).sum(),
         "width": (upper - lower).sum(),
-        "winkler": (upper - lower + 2 / (1 - LEVEL) * miss).sum(),
+        "winkler": (upper - lower + 2 / (1 - INTERVAL_LEVEL) * miss).sum(),
         "inside_95": (miss == 0).sum(),
         "inside_68": ((low <= actual) & (actual <= high)).sum(),
-        "fallback": answer.model != model,
-        "reason": answer.reason.partition("; ")[0],
+        "fallback": result.model != model,
+        "reason": result.reason.partition("; ")[0],
     }

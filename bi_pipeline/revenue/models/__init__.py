@@ -2,33 +2,34 @@
 
 A model's file defines one of these functions:
 
-    def forecast(series: Series, horizon: int, context: Context) -> Forecast:
-    def forecast_many(batch: Sequence[Series], horizon: int, context: Context) -> Sequence[Result]:
+    def forecast(series: Series, horizon: int, context: ForecastContext) -> Forecast:
+    def forecast_many(batch: list[Series], horizon: int, context: ForecastContext) -> list[ForecastOrError]:
 
-`forecast` raises `UnsuitableError` for a series that it cannot take; `forecast_many` returns the error in
-that series' place. Every series has at least one value, and nothing later than its origin. A `UserError`
-stops the whole batch, as for an optional library that is missing.
+`forecast` raises `UnsuitableSeriesError` for a series that it cannot take; `forecast_many` returns the
+error in that series' place. Every series has at least one value, and nothing later than its origin. A
+`UserError` stops the whole batch, as for an optional library that is missing.
 
-`forecast_many` gets the batch in pieces, unless the file sets `POOLED = True` to say that the series inform
-each other. `FALLBACK` names the model that answers in its place; it is `seasonal_naive` unless set.
+`forecast_many` gets the batch in chunks, unless the file sets `POOLED = True` to say that the series inform
+each other. `FALLBACK` names the model to run when this one refuses; it is `seasonal_naive` unless set.
 """
 
 import pkgutil
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from importlib import import_module
 from typing import TypeAlias
 
 from bi_pipeline.errors import UserError, suggestion
-from bi_pipeline.revenue.forecast import Context, Forecast, UnsuitableError
+from bi_pipeline.revenue.forecast import Forecast, ForecastContext, UnsuitableSeriesError
 from bi_pipeline.revenue.series import Series
 
-Result: TypeAlias = Forecast | UnsuitableError
+ForecastOrError: TypeAlias = Forecast | UnsuitableSeriesError
 
 
 @dataclass(frozen=True)
 class Model:
-    forecast_many: Callable[[Sequence[Series], int, Context], Sequence[Result]]
+    forecast_many: Callable[[Sequence[Series], int, ForecastContext], Sequence[ForecastOrError]]
     pooled: bool
     fallback: str | None
 
@@ -47,12 +48,12 @@ def check_name(name: str) -> str:
 def load(name: str) -> Model:
     module = import_module(f"{__name__}.{check_name(name)}")
 
-    def one_by_one(batch: Sequence[Series], horizon: int, context: Context) -> list[Result]:
-        results: list[Result] = []
+    def one_by_one(batch: Sequence[Series], horizon: int, context: ForecastContext) -> list[ForecastOrError]:
+        results: list[ForecastOrError] = []
         for series in batch:
             try:
                 results.append(module.forecast(series, horizon, context))
-            except UnsuitableError as error:
+            except UnsuitableSeriesError as error:
                 results.append(error)
         return results
 
@@ -61,3 +62,16 @@ def load(name: str) -> Model:
         pooled=getattr(module, "POOLED", False),
         fallback=getattr(module, "FALLBACK", "seasonal_naive"),
     )
+
+
+@contextmanager
+def requires_extra(extra: str) -> Iterator[None]:
+    """Turns a failed import into the command that installs the optional `extra`."""
+    try:
+        yield
+    except ModuleNotFoundError as error:
+        library = str(error.name).partition(".")[0]
+        raise UserError(
+            f'This model needs the optional extra "{extra}", and {library} is not installed. '
+            f"In the bi-pipeline checkout, run: pip install '.[{extra}]'. Or choose another model."
+        ) from None

@@ -14,7 +14,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from bi_pipeline.revenue.forecast import Forecast
-from bi_pipeline.revenue.models import _process
+from bi_pipeline.revenue.models import _gp
 from bi_pipeline.revenue.series import Floats, Series
 
 COMPONENTS = 10
@@ -87,12 +87,10 @@ def forecast(
     series: Series, horizon: int, infer: Callable[[Sample], tuple[Floats, dict[str, float]]]
 ) -> Forecast:
     """The forecast averaged over the draws of z, (draws, DIMENSIONS), that `infer` gives with its report."""
-    series = _process.latest(series, WINDOW)
-    scale = _process.Scale.of(series, least=6)
+    series = _gp.latest(series, WINDOW)
+    scale = _gp.Standardiser.of(series, min_values=6)
     padded = series.between(series.start - (-len(series.values) % PADDING), series.end)
-    sample = Sample(
-        scale.standardised(padded.values), _process.noise_weights(padded), float(len(series.values))
-    )
+    sample = Sample(scale.standardised(padded.values), _gp.noise_weights(padded), float(len(series.values)))
     with jax.enable_x64(True):
         draws, report = infer(sample)
         return scale.forecast(*_averaged(draws, sample, horizon), _medians(draws, sample.span) | report)
@@ -102,7 +100,7 @@ def _averaged(draws: Floats, sample: Sample, horizon: int) -> tuple[Floats, Floa
     """The mean and covariance of the mixture of the draws' predictions."""
     means, within = np.empty((len(draws), horizon)), np.zeros((horizon, horizon))
     for row, z in enumerate(draws):
-        means[row], own = _process.predict(np.asarray(covariance(z, sample, horizon)), sample.y)
+        means[row], own = _gp.predict(np.asarray(covariance(z, sample, horizon)), sample.y)
         within += own
     deviations = means - means.mean(axis=0)
     return means.mean(axis=0), (within + deviations.T @ deviations) / len(draws)

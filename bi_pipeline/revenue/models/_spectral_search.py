@@ -1,7 +1,8 @@
 """The spectral mixture's hyperparameters by Bayesian optimisation.
 
-The posterior has a hill for each choice of frequencies. As in the authors' notebooks, a round proposes
-frequencies and length scales by expected improvement, and scores them by the top of the hill they are on.
+The posterior has a local maximum for each choice of frequencies. As in the authors' notebooks, a round
+proposes frequencies and length scales by expected improvement, and scores them by the local maximum found
+from there.
 """
 
 from functools import partialmethod
@@ -19,45 +20,45 @@ from bi_pipeline.revenue.series import Floats
 RANDOM_STARTS = 6
 ROUNDS = 30
 # In standard deviations of the priors.
-REACH = 2.5
+SEARCH_RADIUS = 2.5
 
 
 class _Acquisition(ExpectedImprovement):
-    """The best of many random proposals. Polishing it can take minutes, and the climb moves it anyway."""
+    """The best of many random proposals. Refining it can take minutes, and L-BFGS moves it anyway."""
 
     suggest = partialmethod(ExpectedImprovement.suggest, n_random=2000, n_smart=0)
 
 
 def infer(sample: Sample) -> tuple[Floats, dict[str, float]]:
     names = [f"z{index}" for index in range(2 * COMPONENTS)]
-    tops: list[OptimizeResult] = []
+    optima: list[OptimizeResult] = []
 
-    def climb(**proposal: float) -> float:
+    def optimise_from(**proposal: float) -> float:
         start = np.pad([proposal[name] for name in names], (0, DIMENSIONS - len(names)))
-        tops.append(
+        optima.append(
             minimize(
                 lambda z: jax.device_get(_loss_and_gradient(z, sample)),
                 start,
                 jac=True,
                 method="L-BFGS-B",
-                bounds=[(-4 * REACH, 4 * REACH)] * DIMENSIONS,
+                bounds=[(-4 * SEARCH_RADIUS, 4 * SEARCH_RADIUS)] * DIMENSIONS,
                 options={"maxiter": 100},
             )
         )
-        return -float(tops[-1].fun)
+        return -float(optima[-1].fun)
 
-    bounds = dict.fromkeys(names, (-REACH, REACH))
-    search = BayesianOptimization(climb, bounds, _Acquisition(xi=0.01), random_state=0, verbose=0)
-    # Three dozen points in twenty dimensions cannot tell the surrogate's length, so it is set.
-    length = REACH * np.sqrt(len(names))
+    bounds = dict.fromkeys(names, (-SEARCH_RADIUS, SEARCH_RADIUS))
+    search = BayesianOptimization(optimise_from, bounds, _Acquisition(xi=0.01), random_state=0, verbose=0)
+    # Three dozen points in twenty dimensions cannot determine the surrogate's length scale, so it is fixed.
+    length = SEARCH_RADIUS * np.sqrt(len(names))
     search.set_gp_params(kernel=Matern(length, nu=2.5), optimizer=None, alpha=1e-2)
     search.maximize(init_points=RANDOM_STARTS, n_iter=ROUNDS)
-    best = min(tops, key=lambda top: top.fun)
+    best = min(optima, key=lambda optimum: optimum.fun)
     return best.x[None], {"log_posterior": -float(best.fun)}
 
 
 @jax.jit
 @jax.value_and_grad
 def _loss_and_gradient(z: jax.Array, sample: Sample) -> jax.Array:
-    # The frequencies' prior is flat, so only the other hyperparameters pay for leaving its centre.
+    # The frequencies' prior is flat, so only the other hyperparameters have a penalty.
     return 0.5 * z[COMPONENTS:] @ z[COMPONENTS:] - log_likelihood(z, sample)

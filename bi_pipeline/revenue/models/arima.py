@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bi_pipeline.revenue.forecast import Context, Forecast, UnsuitableError
-from bi_pipeline.revenue.models import _extras, _process
+from bi_pipeline.revenue.forecast import Forecast, ForecastContext, UnsuitableSeriesError
+from bi_pipeline.revenue.models import _gp, requires_extra
 from bi_pipeline.revenue.series import Floats, Series
 
-with _extras.importing("arima"):
+with requires_extra("arima"):
     from statsmodels.tools.sm_exceptions import ModelWarning
     from statsmodels.tsa.arima.model import ARIMA
     from statsmodels.tsa.seasonal import STL
@@ -29,12 +29,12 @@ class _Orders(NamedTuple):
     seasonal_q: int
 
 
-def forecast(series: Series, horizon: int, context: Context) -> Forecast:
-    series = _process.latest(series, WINDOW)
-    scale = _process.Scale.of(series, least=8)
+def forecast(series: Series, horizon: int, context: ForecastContext) -> Forecast:
+    series = _gp.latest(series, WINDOW)
+    scale = _gp.Standardiser.of(series, min_values=8)
     y = scale.standardised(series.values)
     season = series.frequency.season if series.observed.sum() >= 3 * series.frequency.season else 1
-    # The search tries orders that fit badly on purpose; their AICc tells, so their warnings add nothing.
+    # The search tries orders that fit badly on purpose; AICc rejects them, so their warnings are noise.
     with warnings.catch_warnings(action="ignore", category=ModelWarning):
         d, seasonal_d = _differences(y, season)
         orders, fitted = _search(y, season, d, seasonal_d)
@@ -57,12 +57,12 @@ def _differences(y: Floats, season: int) -> tuple[int, int]:
         parts = STL(y, period=season, seasonal=11, seasonal_deg=0).fit()
         if parts.resid.var() < (1 - STRONG_SEASON) * (parts.resid + parts.seasonal).var():
             y, seasonal_d = y[season:] - y[:-season], 1
-    while d + seasonal_d < 2 and _wanders(y):
+    while d + seasonal_d < 2 and _is_nonstationary(y):
         y, d = np.diff(y), d + 1
     return d, seasonal_d
 
 
-def _wanders(y: Floats) -> bool:
+def _is_nonstationary(y: Floats) -> bool:
     lags = int(3 * len(y) ** 0.5 / 13)
     return bool(y.std() > 1e-9 and kpss(y, nlags=lags, result_object=True).pvalue < 0.05)
 
@@ -88,14 +88,19 @@ def _search(y: Floats, season: int, d: int, seasonal_d: int) -> tuple[_Orders, A
         stable = (np.abs(np.concatenate([result.arroots, result.maroots])) > 1.001).all()
         return float(result.aicc) if stable and np.isfinite(result.aicc) else np.inf
 
-    most = int(season > 1)
-    candidates = [_Orders(*each) for each in product(range(4), range(4), range(most + 1), range(most + 1))]
-    best = min([_Orders(0, 0, 0, 0), _Orders(1, 0, most, 0), _Orders(0, 1, 0, most)], key=aicc)
+    max_seasonal = int(season > 1)
+    candidates = [
+        _Orders(*each)
+        for each in product(range(4), range(4), range(max_seasonal + 1), range(max_seasonal + 1))
+    ]
+    best = min(
+        [_Orders(0, 0, 0, 0), _Orders(1, 0, max_seasonal, 0), _Orders(0, 1, 0, max_seasonal)], key=aicc
+    )
     while True:
         nearby = min((each for each in candidates if np.abs(np.subtract(each, best)).sum() == 1), key=aicc)
         if aicc(nearby) >= aicc(best):
             break
         best = nearby
     if aicc(best) == np.inf:
-        raise UnsuitableError("found no stable model")
+        raise UnsuitableSeriesError("found no stable model")
     return best, fitted(best)

@@ -5,28 +5,28 @@ from collections.abc import Callable
 
 import numpy as np
 
-from bi_pipeline.revenue.forecast import Context, Forecast, UnsuitableError
-from bi_pipeline.revenue.models import _process
+from bi_pipeline.revenue.forecast import Forecast, ForecastContext, UnsuitableSeriesError
+from bi_pipeline.revenue.models import _gp
 from bi_pipeline.revenue.series import Floats, Series
 
 HIDDEN_UNITS = 6
 WEIGHT_DECAY = 1.0
 FOLDS = 5
 PATHS = 1000
-LEAST_EXAMPLES = 2 * FOLDS
+MIN_EXAMPLES = 2 * FOLDS
 
 
-def forecast(series: Series, horizon: int, context: Context) -> Forecast:
+def forecast(series: Series, horizon: int, context: ForecastContext) -> Forecast:
     """Each forecast is fed back as an input. The interval comes from paths that are fed noise too."""
     lags = max(series.frequency.season, 3)
-    scale = _process.Scale.of(series, least=lags + LEAST_EXAMPLES)
+    scale = _gp.Standardiser.of(series, min_values=lags + MIN_EXAMPLES)
     y = scale.standardised(series.values)
     # A gap among the inputs takes the value before it; the value after it may be the one to predict.
     filled = y[np.maximum.accumulate(np.where(series.observed, np.arange(len(y)), 0))]
     inputs = np.lib.stride_tricks.sliding_window_view(filled, lags)
     usable = series.observed[lags:] & np.isfinite(inputs[:-1]).all(axis=1)
-    if usable.sum() < LEAST_EXAMPLES:
-        raise UnsuitableError(f"needs {LEAST_EXAMPLES} values after its first {lags} periods")
+    if usable.sum() < MIN_EXAMPLES:
+        raise UnsuitableSeriesError(f"needs {MIN_EXAMPLES} values after its first {lags} periods")
     network, error = _train(inputs[:-1][usable], y[lags:][usable])
 
     shocks = np.random.default_rng(0).normal(0.0, error, (PATHS, horizon))
@@ -47,7 +47,7 @@ def _train(inputs: Floats, targets: Floats) -> tuple[Callable[[Floats], Floats],
 
     networks = []
     errors = np.empty(len(targets))
-    for seed, (kept, left_out) in enumerate(KFold(FOLDS, shuffle=True, random_state=0).split(inputs)):
+    for seed, (training, held_out) in enumerate(KFold(FOLDS, shuffle=True, random_state=0).split(inputs)):
         network = MLPRegressor(
             hidden_layer_sizes=(HIDDEN_UNITS,),
             activation="tanh",
@@ -57,8 +57,8 @@ def _train(inputs: Floats, targets: Floats) -> tuple[Callable[[Floats], Floats],
         )
         # Stopping at the iteration limit is early stopping, which does a network no harm.
         with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
-            networks.append(network.fit(inputs[kept], targets[kept]))
-        errors[left_out] = network.predict(inputs[left_out]) - targets[left_out]
+            networks.append(network.fit(inputs[training], targets[training]))
+        errors[held_out] = network.predict(inputs[held_out]) - targets[held_out]
 
     def mean(rows: Floats) -> Floats:
         return np.asarray(np.mean([network.predict(rows) for network in networks], axis=0))

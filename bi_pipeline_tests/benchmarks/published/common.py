@@ -8,7 +8,7 @@ import pandas as pd
 
 from bi_pipeline.home import Home
 from bi_pipeline.intake.inputs import InputFile, ReadOptions
-from bi_pipeline.revenue.batch import from_rows
+from bi_pipeline.revenue.batch import batch_from_rows
 from bi_pipeline.revenue.extraction import read_dated
 from bi_pipeline_tests.conftest import SHARED_DATA
 
@@ -18,7 +18,9 @@ BENCHMARKS = SHARED_DATA / "benchmarks"
 def read(*paths):
     with tempfile.TemporaryDirectory() as folder:
         home = Home.open(Path(folder))
-        return from_rows(pd.concat(read_dated(InputFile(path, ReadOptions()), home)[0] for path in paths))
+        return batch_from_rows(
+            pd.concat(read_dated(InputFile(path, ReadOptions()), home)[0] for path in paths)
+        )
 
 
 def timed(function, *arguments):

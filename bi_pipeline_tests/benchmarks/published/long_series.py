@@ -4,7 +4,7 @@ import numpy as np
 from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import RBF, WhiteKernel
 
-from bi_pipeline.revenue.models import _banded, resampled
+from bi_pipeline.revenue.models import _banded_gp, resampled
 from bi_pipeline_tests.benchmarks._commands import print_table
 from bi_pipeline_tests.benchmarks.published.common import BENCHMARKS, read, timed
 
@@ -20,11 +20,11 @@ def measure(full):
 
 def numbered(values):
     """The paper counts time in trading days."""
-    return _banded.Points(np.arange(float(len(values))), values, np.ones(len(values)))
+    return _banded_gp.Points(np.arange(float(len(values))), values, np.ones(len(values)))
 
 
 def full_fit(points):
-    return _banded.fit(points, _banded.rough_fit(points))
+    return _banded_gp.fit(points, _banded_gp.grid_search(points))
 
 
 def resampled_fit(points):
@@ -35,14 +35,14 @@ def dense_fit(points, start):
     """scikit-learn's cubic fit, as the paper's was."""
     kernel = start.signal * RBF(start.length) + WhiteKernel(start.noise)
     fitted = GaussianProcessRegressor(kernel).fit(points.x[:, None], points.y).kernel_
-    return _banded.Kernel(fitted.k1.k2.length_scale, fitted.k1.k1.constant_value, fitted.k2.noise_level)
+    return _banded_gp.Kernel(fitted.k1.k2.length_scale, fitted.k1.k1.constant_value, fitted.k2.noise_level)
 
 
 def dense_resampled_fit(points, start):
     random = np.random.default_rng(0)
-    draws = (resampled.one_from_each_part(len(points.y), random) for _ in range(resampled.REPEATS))
+    draws = (resampled.stratified_indices(len(points.y), random) for _ in range(resampled.REPEATS))
     kernels = [dense_fit(points.at(which), start) for which in draws]
-    return _banded.Kernel(*np.mean([(k.length, k.signal, k.noise) for k in kernels], axis=0))
+    return _banded_gp.Kernel(*np.mean([(k.length, k.signal, k.noise) for k in kernels], axis=0))
 
 
 def next_close(closes, full):
@@ -51,7 +51,7 @@ def next_close(closes, full):
     def row(label, fit, centre, unit):
         points = numbered((past - centre) / unit)
         kernel, seconds = timed(fit, points)
-        [mean], [[variance]] = _banded.predict(kernel, points, points.x[-1:] + 1)
+        [mean], [[variance]] = _banded_gp.predict(kernel, points, points.x[-1:] + 1)
         forecast = centre + unit * mean
         logs = np.log([kernel.length, unit * np.sqrt(kernel.signal)])
         figures = (*logs, forecast, unit**2 * variance, forecast - actual)
@@ -65,7 +65,7 @@ def next_close(closes, full):
         row("`resampled`", resampled_fit, *standard),
     ]
     if full:
-        start = _banded.rough_fit(numbered((past - past.mean()) / past.std()))
+        start = _banded_gp.grid_search(numbered((past - past.mean()) / past.std()))
         rows.append(row("Full fit, scikit-learn", lambda points: dense_fit(points, start), *standard))
         rows.append(
             row("Resampled, scikit-learn", lambda points: dense_resampled_fit(points, start), *standard)
@@ -84,7 +84,7 @@ def many_closes(closes):
         kernel = fit(numbered(y[:first]))
         days = range(first, len(y))
         errors[label] = y[first:] - [
-            _banded.predict(kernel, numbered(y[:n]), np.array([n]))[0][0] for n in days
+            _banded_gp.predict(kernel, numbered(y[:n]), np.array([n]))[0][0] for n in days
         ]
     rows = [[label, f"{unit * np.abs(each).mean():.2f}"] for label, each in errors.items()]
     print_table([f"The last {HELD_OUT} closes, a day ahead", "MAE"], rows)

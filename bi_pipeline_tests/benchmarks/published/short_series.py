@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from bi_pipeline.revenue.batch import from_rows
+from bi_pipeline.revenue.batch import batch_from_rows
 from bi_pipeline.revenue.metrics import score
-from bi_pipeline.revenue.runner import Request, answer
+from bi_pipeline.revenue.runner import ForecastRequest, run_forecast
 from bi_pipeline_tests.benchmarks._commands import print_table
 from bi_pipeline_tests.benchmarks.published.common import BENCHMARKS, timed
 
@@ -23,13 +23,15 @@ PUBLISHED = {
 def measure(full):
     table = pd.read_csv(BENCHMARKS / "short_series.csv", dtype={"period": str})
     table = table.rename(columns={"period": "month"})
-    training = {series.name: series for series in from_rows(table[table["split"] == "train"]).series}
+    training = {series.name: series for series in batch_from_rows(table[table["split"] == "train"]).series}
     rows = []
     for model in (*PUBLISHED, "naive"):
         cells, inside, seconds = [], [], []
         for name in SERIES:
             actual = table.query("series == @name and split == 'test'")["value"].to_numpy()
-            [result], took = timed(answer, Request(model, [training[name]], len(actual), fallback=False))
+            [result], took = timed(
+                run_forecast, ForecastRequest(model, [training[name]], len(actual), fallback=False)
+            )
             scores = score(actual, result.forecast.point)
             cells.append(f"{scores['rmse']:.2f} / {scores['mare']:.1%}")
             inside += list((result.forecast.lower <= actual) & (actual <= result.forecast.upper))

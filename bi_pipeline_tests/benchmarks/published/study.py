@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from bi_pipeline.revenue.metrics import score
-from bi_pipeline.revenue.runner import Request, answer
+from bi_pipeline.revenue.runner import ForecastRequest, run_forecast
 from bi_pipeline.sample.revenue import MAIN_SERIES, write_revenue
 from bi_pipeline_tests.benchmarks._commands import print_table
 from bi_pipeline_tests.benchmarks.published.common import BENCHMARKS, read, timed
@@ -34,9 +34,9 @@ def measure(full):
 def last_year(model, batch, chosen):
     """Arrays of (series, 12) for the actuals, the forecasts and the interval's ends."""
     known = [series.until(series.end - 12) for series in chosen]
-    answers = answer(Request(model, known, context=batch.context))
-    assert all(each.model == model for each in answers), {each.reason for each in answers}
-    bands = [(each.forecast.point, each.forecast.lower, each.forecast.upper) for each in answers]
+    results = run_forecast(ForecastRequest(model, known, context=batch.context))
+    assert all(each.model == model for each in results), {each.reason for each in results}
+    bands = [(each.forecast.point, each.forecast.lower, each.forecast.upper) for each in results]
     return np.array([[series.values[-12:], *band] for series, band in zip(chosen, bands, strict=True)])
 
 

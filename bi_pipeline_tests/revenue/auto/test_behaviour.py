@@ -7,7 +7,7 @@ from bi_pipeline.month import Month
 from bi_pipeline.revenue.models.auto.workdays import working_days
 from bi_pipeline.revenue.series import Frequency, Series
 from bi_pipeline_tests.benchmarks._revenue import errors, read_year
-from bi_pipeline_tests.revenue.synthetic import START, answers, auto, revenue, scaled, truth
+from bi_pipeline_tests.revenue.synthetic import START, auto, revenue, run_model, scaled, truth
 
 
 def test_the_trend_and_the_season_are_continued():
@@ -113,6 +113,6 @@ def test_a_yearly_series_continues_its_growth():
 
 def test_on_real_revenue_it_beats_last_year_with_honest_intervals(shared):
     whole, origin = read_year(2023)
-    cases = errors(whole, [each.forecast for each in answers([series.until(origin) for series in whole])])
+    cases = errors(whole, [each.forecast for each in run_model([series.until(origin) for series in whole])])
     assert np.exp(np.log(cases["error"]).mean()) < 0.85
     assert 0.9 < cases["covered"].mean() < 0.97

@@ -3,8 +3,8 @@
 import numpy as np
 
 from bi_pipeline.month import Month
-from bi_pipeline.revenue.forecast import Context
-from bi_pipeline.revenue.runner import Request, answer
+from bi_pipeline.revenue.forecast import ForecastContext
+from bi_pipeline.revenue.runner import ForecastRequest, run_forecast
 from bi_pipeline.revenue.series import Series
 
 START = Month(2005, 1).index
@@ -30,7 +30,7 @@ def averages(seed, usual_last_year=True):
 
 
 def ask(model, series, horizon=12, prices=None):
-    return answer(Request(model, [series], horizon, Context(prices), fallback=False))[0]
+    return run_forecast(ForecastRequest(model, [series], horizon, ForecastContext(prices), fallback=False))[0]
 
 
 def forecast(model, series, horizon=12, prices=None):

@@ -8,17 +8,17 @@ from hypothesis import strategies as st
 from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import RBF, WhiteKernel
 
-from bi_pipeline.revenue.models import _banded, resampled
+from bi_pipeline.revenue.models import _banded_gp, resampled
 from bi_pipeline.revenue.series import Frequency, Series
 from bi_pipeline_tests.revenue.published.series import forecast
 
-TRUE = _banded.Kernel(length=6.0, signal=1.0, noise=0.05)
+TRUE = _banded_gp.Kernel(length=6.0, signal=1.0, noise=0.05)
 
 
 def drawn(x):
     covariance = TRUE.between(x, x) + TRUE.noise * np.eye(len(x))
     y = np.linalg.cholesky(covariance) @ np.random.default_rng(0).normal(size=len(x))
-    return _banded.Points(x, y, np.ones(len(x)))
+    return _banded_gp.Points(x, y, np.ones(len(x)))
 
 
 def dense(kernel, points, **options):
@@ -33,25 +33,25 @@ def uneven():
 
 @pytest.mark.parametrize("length", [0.5, 6.0, 500.0])
 def test_the_banded_solver_has_scikit_learns_mean_covariance_and_likelihood(uneven, length):
-    kernel, likelihood = _banded.likeliest_scale(length, 0.05, uneven)
+    kernel, likelihood = _banded_gp.profile_likelihood(length, 0.05, uneven)
     future = uneven.x[-1] + np.arange(1.0, 6)
     process = dense(kernel, uneven, optimizer=None)
     assert likelihood == pytest.approx(process.log_marginal_likelihood_value_)
     expected = process.predict(future[:, None], return_cov=True)
-    for ours, theirs in zip(_banded.predict(kernel, uneven, future), expected, strict=True):
+    for ours, theirs in zip(_banded_gp.predict(kernel, uneven, future), expected, strict=True):
         assert ours == pytest.approx(theirs, abs=1e-7)
 
 
 def test_a_fit_finds_scikit_learns_optimum(uneven):
     signal, length, noise = np.exp(dense(TRUE, uneven).kernel_.theta)
-    assert astuple(_banded.fit(uneven, _banded.rough_fit(uneven))) == pytest.approx(
+    assert astuple(_banded_gp.fit(uneven, _banded_gp.grid_search(uneven))) == pytest.approx(
         (length, signal, noise), rel=0.01
     )
 
 
 @given(st.integers(20, 5000))
 def test_a_sample_takes_one_point_from_each_of_the_consecutive_parts(n):
-    sample = resampled.one_from_each_part(n, np.random.default_rng(n))
+    sample = resampled.stratified_indices(n, np.random.default_rng(n))
     assert len(sample) == round(0.6 * n)
     assert (np.diff(sample) > 0).all()
     assert np.abs(sample - (np.arange(len(sample)) + 0.5) * n / len(sample)).max() < 2

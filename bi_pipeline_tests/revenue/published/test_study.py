@@ -8,8 +8,8 @@ from scipy.optimize import minimize
 from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import RBF, DotProduct, ExpSineSquared, WhiteKernel
 
-from bi_pipeline.revenue.models import _study, per_month
-from bi_pipeline.revenue.runner import Request, answer
+from bi_pipeline.revenue.models import _seasonal_gp, per_month
+from bi_pipeline.revenue.runner import ForecastRequest, run_forecast
 from bi_pipeline_tests.revenue.published.series import START, ask, deviation, forecast, seasonal
 
 
@@ -42,7 +42,7 @@ def samples():
     x = np.arange(1.0, 61).reshape(5, 12).T
     y = 0.02 * x + random.normal(0, 0.5, x.shape)
     y[2, 1] = np.nan
-    return _study.Samples(x, y, random.uniform(0.5, 2, x.shape))
+    return _seasonal_gp.Samples(x, y, random.uniform(0.5, 2, x.shape))
 
 
 def test_periodic_has_scikit_learns_mean_covariance_and_likelihood(series):
@@ -97,35 +97,45 @@ def test_the_period_is_the_likeliest_of_the_five_with_the_rest_at_their_start():
 
 def test_the_gradient_matches_finite_differences(samples):
     at = np.tile([0.7, 1.3, 40.0, 0.2, 36.0], (12, 1))
-    gradient = _study.likelihood_and_slopes(at, samples)[1]
+    gradient = _seasonal_gp.likelihood_gradient_information(at, samples)[1]
     for column, step in enumerate(1e-4 * np.eye(5)[:4]):
-        up, down = (_study.likelihood_and_slopes(at * np.exp(each), samples)[0] for each in (step, -step))
+        up, down = (
+            _seasonal_gp.likelihood_gradient_information(at * np.exp(each), samples)[0]
+            for each in (step, -step)
+        )
         assert gradient[:, column] == pytest.approx((up - down) / 2e-4, abs=1e-5)
 
 
 def test_the_likelihood_never_falls_from_one_iteration_to_the_next(samples):
     start = np.tile([0.7, 1.0, 60.0, 0.1, 36.0], (12, 1))
-    path = [_study.likelihood_and_slopes(_study.optimise(start, samples, n), samples)[0] for n in range(12)]
+    path = [
+        _seasonal_gp.likelihood_gradient_information(_seasonal_gp.optimise(start, samples, n), samples)[0]
+        for n in range(12)
+    ]
     assert (np.diff(path, axis=0) >= -1e-9).all()
     assert (path[-1] > path[0]).all()
 
 
-def test_scipy_can_climb_no_higher_from_the_fit(samples):
+def test_scipy_finds_no_higher_likelihood_from_the_fit(samples):
     for row, fitted in enumerate(per_month.fit(samples)):
 
         def loss(logs, row=row, fitted=fitted):
             at = np.append(np.exp(logs), fitted[4])[None]
-            likelihood, gradient, _ = _study.likelihood_and_slopes(at, samples.rows(np.array([row])))
+            likelihood, gradient, _ = _seasonal_gp.likelihood_gradient_information(
+                at, samples.rows(np.array([row]))
+            )
             return -likelihood[0], -gradient[0]
 
         logs = np.log(fitted[:4])
-        polished = minimize(loss, logs, jac=True, bounds=np.column_stack([_study.LOWER, _study.UPPER]))
+        polished = minimize(
+            loss, logs, jac=True, bounds=np.column_stack([_seasonal_gp.LOWER, _seasonal_gp.UPPER])
+        )
         assert loss(logs)[0] - polished.fun < 0.02
 
 
 def test_a_forecast_is_the_same_to_the_bit_alone_and_in_a_batch():
     batch = [seasonal(months=48 + 5 * seed, seed=seed) for seed in range(6)]
-    for together in answer(Request("per_month", batch)):
+    for together in run_forecast(ForecastRequest("per_month", batch)):
         assert np.array_equal(together.forecast.upper, forecast("per_month", together.series).upper)
 
 

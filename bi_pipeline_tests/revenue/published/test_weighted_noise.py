@@ -3,10 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from bi_pipeline.revenue.backtest.cases import rolling
+from bi_pipeline.revenue.backtest.rolling_origins import rolling_cases
 from bi_pipeline.revenue.backtest.scores import Backtest
-from bi_pipeline.revenue.forecast import Context
-from bi_pipeline.revenue.models._process import noise_weights
+from bi_pipeline.revenue.forecast import ForecastContext
+from bi_pipeline.revenue.models._gp import noise_weights
 from bi_pipeline.revenue.series import Series
 from bi_pipeline_tests.revenue.published.series import averages, forecast, seasonal
 
@@ -40,7 +40,9 @@ def test_a_wild_average_of_one_event_moves_the_forecast_less_than_one_of_many(mo
 
 
 def test_weighted_bands_are_tighter_and_hold_about_two_thirds_within_one_deviation():
-    bench = Backtest(rolling([averages(seed) for seed in range(60)], 1, 12, None), Context())
-    weighted, alike = bench.weighting(bench.trial("periodic"))
-    assert 0.6 < weighted.scores().coverage_68 < 0.8 < alike.scores().coverage_68
-    assert weighted.rows["width"].sum() < 0.8 * alike.rows["width"].sum()
+    backtester = Backtest(
+        rolling_cases([averages(seed) for seed in range(60)], 1, 12, None), ForecastContext()
+    )
+    weighted, unweighted = backtester.compare_weighting(backtester.evaluate("periodic"))
+    assert 0.6 < weighted.scores().coverage_68 < 0.8 < unweighted.scores().coverage_68
+    assert weighted.rows["width"].sum() < 0.8 * unweighted.rows["width"].sum()

@@ -14,7 +14,7 @@ from bi_pipeline.revenue.models.auto.workdays import working_days
 from bi_pipeline.revenue.series import Floats, Frequency
 
 # A log variance is normal, with a mean, a deviation of its own, and a loading on a factor that all share:
-# a series that is restless in one way tends to be restless in the others.
+# a series that is volatile in one way tends to be volatile in the others.
 PRIORS = {
     "noise": (-5.7, 0.6, 2.1),
     "steps": (-8.0, 0.5, 1.4),
@@ -33,10 +33,10 @@ NOISE, STEPS, KERNELS = 0, 1, slice(2, None)
 """Where each variance is. Noise and steps have a weight per period, so they have no fixed matrix."""
 
 SHORT_MONTHS, LONG_MONTHS, BEND_MONTHS = 7.0, 15.0, 60.0
-PASSING_CYCLES = 1.8
+SEASON_DECAY_CYCLES = 1.8
 SMOOTHNESS = 0.7
-# Noise and steps this many periods ago count as e times larger, so that old periods teach less.
-MEMORY = 60.0
+# Noise and steps this many periods ago count as e times larger, so that old periods have less weight.
+FORGETTING_PERIODS = 60.0
 RECENT_PERIODS = 8.0
 
 
@@ -66,27 +66,27 @@ class Design:
 
 def design(frequency: Frequency, origin: int, past: int, horizon: int) -> Design:
     periods = np.arange(1 - past, horizon + 1)
-    apart = np.abs(periods[:, None] - periods)
+    lags = np.abs(periods[:, None] - periods)
     # A daily series takes the monthly priors period for period, with the week for its season.
     months = 12 if frequency is Frequency.YEARLY else 1
     years = periods * months / 12
-    trend = _trend(apart * months, years)
-    season = _season(apart, frequency.season) if frequency.season > 1 else {}
+    trend = _trend(lags * months, years)
+    season = _season(lags, frequency.season) if frequency.season > 1 else {}
     if frequency is Frequency.MONTHLY:
-        season |= _calendar(apart, Month.from_index(origin + 1 - past))
+        season |= _calendar(lags, Month.from_index(origin + 1 - past))
     age = np.maximum(-periods, 0)
-    others = (apart > 0)[:, :past]
-    # Every period to forecast is as restless as the first: nothing says when a spell will end.
-    recent = np.exp(-apart[np.minimum(np.arange(len(periods)), past), :past] / RECENT_PERIODS)
+    others = (lags > 0)[:, :past]
+    # Every period to forecast is as volatile as the first, since the end of a volatile run is unknown.
+    recent = np.exp(-lags[np.minimum(np.arange(len(periods)), past), :past] / RECENT_PERIODS)
     return Design(
         names=("noise", "steps", *trend, *season),
         past=past,
         years=years,
         kernels=np.array([*trend.values(), *season.values()]),
         seasonal=np.arange(len(trend) + len(season)) >= len(trend),
-        noise_sizes=np.exp(age / MEMORY),
-        step_sizes=months * np.exp(age / MEMORY),
-        same_season=1.0 * others * (apart[:, :past] % frequency.season == 0) * bool(season),
+        noise_sizes=np.exp(age / FORGETTING_PERIODS),
+        step_sizes=months * np.exp(age / FORGETTING_PERIODS),
+        same_season=1.0 * others * (lags[:, :past] % frequency.season == 0) * bool(season),
         recent=others * recent,
     )
 
@@ -97,31 +97,31 @@ def prior(names: tuple[str, ...]) -> tuple[Floats, Floats]:
     return mean, np.diag(deviation**2) + np.outer(loading, loading)
 
 
-def _trend(months_apart: NDArray[np.int64], years: Floats) -> dict[str, Floats]:
-    distance = np.sqrt(3) * months_apart / BEND_MONTHS
+def _trend(month_lags: NDArray[np.int64], years: Floats) -> dict[str, Floats]:
+    distance = np.sqrt(3) * month_lags / BEND_MONTHS
     return {
-        "short_swings": np.exp(-months_apart / SHORT_MONTHS),
-        "long_swings": np.exp(-months_apart / LONG_MONTHS),
+        "short_swings": np.exp(-month_lags / SHORT_MONTHS),
+        "long_swings": np.exp(-month_lags / LONG_MONTHS),
         # Matérn 3/2, scaled so that its variance is that of the yearly slope.
         "bend": (1 + distance) * np.exp(-distance) * (BEND_MONTHS / 12) ** 2 / 3,
         "slope": np.outer(years, years),
     }
 
 
-def _season(apart: NDArray[np.int64], cycle: int) -> dict[str, Floats]:
-    same = apart % cycle == 0
+def _season(lags: NDArray[np.int64], cycle: int) -> dict[str, Floats]:
+    same = lags % cycle == 0
     smooth = np.exp(-2 * (np.sin(np.pi * np.arange(cycle) / cycle) / SMOOTHNESS) ** 2)
     return {
         "season": same - 1 / cycle,
-        "passing_season": same * np.exp(-apart / (cycle * PASSING_CYCLES)),
-        "smooth_season": (smooth - smooth.mean())[apart % cycle],
+        "passing_season": same * np.exp(-lags / (cycle * SEASON_DECAY_CYCLES)),
+        "smooth_season": (smooth - smooth.mean())[lags % cycle],
     }
 
 
-def _calendar(apart: NDArray[np.int64], first: Month) -> dict[str, Floats]:
-    days = np.log(working_days(first - 1, first + len(apart) - 1) / 21)
+def _calendar(lags: NDArray[np.int64], first: Month) -> dict[str, Floats]:
+    days = np.log(working_days(first - 1, first + len(lags) - 1) / 21)
     return {
-        "quarters": (apart % 3 == 0) - 1 / 3,
+        "quarters": (lags % 3 == 0) - 1 / 3,
         "working_days": np.outer(days[1:], days[1:]),
         # Most taxes are paid in the month after the trade that they fall on.
         "last_working_days": np.outer(days[:-1], days[:-1]),

@@ -9,28 +9,28 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bi_pipeline.revenue.forecast import Forecast, Joint, UnsuitableError
+from bi_pipeline.revenue.forecast import Forecast, JointDistribution, UnsuitableSeriesError
 from bi_pipeline.revenue.series import Floats, Frequency, Series
 
 # The studies draw their 95% intervals at two standard deviations.
-DEVIATIONS = 2.0
+INTERVAL_DEVIATIONS = 2.0
 
 
 @dataclass(frozen=True)
-class Scale:
+class Standardiser:
     """The mean and standard deviation of the training values."""
 
     mean: float
     deviation: float
 
     @classmethod
-    def of(cls, series: Series, least: int) -> "Scale":
-        """Refuses a series with fewer than `least` values, or with nothing to standardise by."""
+    def of(cls, series: Series, min_values: int) -> "Standardiser":
+        """Refuses a series with fewer than `min_values` values, or with nothing to standardise by."""
         known = series.values[series.observed]
-        if len(known) < least:
-            raise UnsuitableError(f"needs {least} values")
+        if len(known) < min_values:
+            raise UnsuitableSeriesError(f"needs {min_values} values")
         if known.min() == known.max():
-            raise UnsuitableError("needs values that vary")
+            raise UnsuitableSeriesError("needs values that vary")
         return cls(float(known.mean()), float(known.std()))
 
     def standardised(self, values: Floats) -> Floats:
@@ -40,13 +40,15 @@ class Scale:
         """A standardised normal prediction, in the series' own unit."""
         point = self.mean + self.deviation * mean
         covariance = self.deviation**2 * covariance
-        margin = DEVIATIONS * np.sqrt(np.diag(covariance))
-        return Forecast(point, point - margin, point + margin, hyperparameters, Joint(point, covariance))
+        margin = INTERVAL_DEVIATIONS * np.sqrt(np.diag(covariance))
+        return Forecast(
+            point, point - margin, point + margin, hyperparameters, JointDistribution(point, covariance)
+        )
 
 
 def require_monthly(series: Series) -> None:
     if series.frequency is not Frequency.MONTHLY:
-        raise UnsuitableError("needs a monthly series")
+        raise UnsuitableSeriesError("needs a monthly series")
 
 
 def latest(series: Series, periods: int) -> Series:
@@ -73,7 +75,7 @@ def diagonal(variances: Floats) -> Floats:
 
 
 def without_gaps(covariance: Floats, y: Floats) -> tuple[Floats, Floats]:
-    """Each NaN in `y` made an independent unit normal seen at 0, which tells nothing of the others."""
+    """Mask each NaN in `y` as an independent unit normal observed at 0, so that it has no effect."""
     known = ~np.isnan(y)
     pairs = known[..., :, None] & known[..., None, :]
     return np.where(pairs, covariance, np.eye(y.shape[-1])), np.where(known, y, 0.0)
@@ -83,8 +85,10 @@ def log_likelihood(covariance: Floats, y: Floats) -> Floats:
     """The log density of `y` (..., n), gaps left out, under a centred normal (..., n, n)."""
     count = (~np.isnan(y)).sum(axis=-1)
     covariance, y = without_gaps(covariance, y)
-    misfit = (y * np.linalg.solve(covariance, y[..., None])[..., 0]).sum(axis=-1)
-    return np.asarray(-0.5 * (misfit + np.linalg.slogdet(covariance).logabsdet + count * np.log(2 * np.pi)))
+    mahalanobis = (y * np.linalg.solve(covariance, y[..., None])[..., 0]).sum(axis=-1)
+    return np.asarray(
+        -0.5 * (mahalanobis + np.linalg.slogdet(covariance).logabsdet + count * np.log(2 * np.pi))
+    )
 
 
 def predict(covariance: Floats, y: Floats) -> tuple[Floats, Floats]:

@@ -7,7 +7,7 @@ from itertools import islice
 from bi_pipeline.revenue.series import Floats, Frequency, Series
 
 HORIZONS = {Frequency.YEARLY: 3, Frequency.MONTHLY: 12, Frequency.DAILY: 7}
-LEAST_HISTORY = 6
+MIN_HISTORY = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,7 +18,7 @@ class Case:
     """The periods after the origin; NaN where missing, but never all of them."""
 
 
-def rolling(batch: Sequence[Series], origins: int, horizon: int | None, step: int | None) -> list[Case]:
+def rolling_cases(batch: Sequence[Series], origins: int, horizon: int | None, step: int | None) -> list[Case]:
     """Each series' latest `origins` cases, `step` periods apart, as far as its history allows.
 
     The origins of all series lie on one grid, counted back from the latest value of any, so that series
@@ -36,8 +36,8 @@ def rolling(batch: Sequence[Series], origins: int, horizon: int | None, step: in
 
 def _cases(series: Series, origins: range, horizon: int) -> Iterator[Case]:
     # Seasonal models need two seasons; a series too short for that still gets a test of its second half.
-    least = max(LEAST_HISTORY, min(2 * series.frequency.season, series.observed.sum() // 2))
+    min_values = max(MIN_HISTORY, min(2 * series.frequency.season, series.observed.sum() // 2))
     for origin in origins:
         known, later = series.until(origin), series.between(origin + 1, origin + horizon)
-        if known.observed.sum() >= least and later.observed.any():
+        if known.observed.sum() >= min_values and later.observed.any():
             yield Case(known, later.values)

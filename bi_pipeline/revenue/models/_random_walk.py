@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bi_pipeline.revenue.forecast import Forecast, Joint, UnsuitableError
+from bi_pipeline.revenue.forecast import Forecast, JointDistribution, UnsuitableSeriesError
 from bi_pipeline.revenue.series import Floats, Series
 
 NORMAL_95 = 1.959964
@@ -17,23 +17,23 @@ def repeat(series: Series, horizon: int, cycle: int) -> Forecast:
     np.maximum.at(latest, seen % cycle, seen)
     sources = latest[targets % cycle]
     if (sources < 0).any():
-        raise UnsuitableError(f"needs an earlier value for each {series.frequency.unit} of the season")
+        raise UnsuitableSeriesError(f"needs an earlier value for each {series.frequency.unit} of the season")
 
     point = series.values[sources]
     cycles = (targets - sources) // cycle
     shared = np.equal.outer(sources, sources) * np.minimum.outer(cycles, cycles)
     covariance = _step_size(series.values, cycle) ** 2 * shared
     margin = NORMAL_95 * np.sqrt(np.diag(covariance))
-    return Forecast(point, point - margin, point + margin, joint=Joint(point, covariance))
+    return Forecast(point, point - margin, point + margin, joint=JointDistribution(point, covariance))
 
 
 def _step_size(values: Floats, cycle: int) -> float:
-    """The usual change over one cycle, or the best stand-in that a short or constant series offers."""
+    """The usual change over one cycle, or a substitute if the series is short or constant."""
     known = values[~np.isnan(values)]
     changes = values[cycle:] - values[:-cycle]
     changes = changes[~np.isnan(changes)]
     if len(changes) < 3:
         changes = np.diff(known)
     size = float(np.sqrt(np.mean(changes**2))) if len(changes) else 0.0
-    # A series that has not moved yet may still move; the longer it has held, the less that is expected.
+    # A constant series still needs an interval. It narrows as the series gets longer.
     return max(size, float(np.abs(known).mean()) / (2 * len(known) ** 2), CENT)

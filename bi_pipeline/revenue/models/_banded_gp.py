@@ -15,7 +15,7 @@ from scipy.optimize import minimize
 
 from bi_pipeline.revenue.series import Floats
 
-REACH = 9.0
+CUTOFF_LENGTHS = 9.0
 NOISE_RATIOS = (1e-8, 1e4)
 
 
@@ -29,8 +29,8 @@ class Kernel:
         return self.at(x[:, None] - other)
 
     def at(self, distances: Floats) -> Floats:
-        # The cap keeps clear of subnormal numbers, which are slow.
-        lengths = np.minimum(np.abs(distances) / self.length, 2 * REACH)
+        # The cap avoids subnormal numbers, which are slow.
+        lengths = np.minimum(np.abs(distances) / self.length, 2 * CUTOFF_LENGTHS)
         return np.asarray(self.signal * np.exp(-0.5 * lengths**2))
 
 
@@ -48,15 +48,17 @@ class Points:
 def _cholesky(kernel: Kernel, points: Points) -> Floats:
     """The lower factor, by diagonals: row k holds the entries k below the main one."""
     x = points.x
-    width = int((np.searchsorted(x, x + REACH * kernel.length, side="right") - np.arange(len(x))).max())
+    width = int(
+        (np.searchsorted(x, x + CUTOFF_LENGTHS * kernel.length, side="right") - np.arange(len(x))).max()
+    )
     later = np.lib.stride_tricks.sliding_window_view(np.pad(x, (0, width - 1), mode="edge"), width)
     bands = kernel.at(later - x[:, None]).T
     bands[0] += kernel.noise * points.noise_weights
     return np.asarray(cholesky_banded(bands, lower=True, overwrite_ab=True, check_finite=False))
 
 
-def likeliest_scale(length: float, noise_ratio: float, points: Points) -> tuple[Kernel, float]:
-    """The likeliest kernel of this shape, whose signal has a closed form, and its log likelihood."""
+def profile_likelihood(length: float, noise_ratio: float, points: Points) -> tuple[Kernel, float]:
+    """The kernel with its signal variance profiled out in closed form, and its log likelihood."""
     n = len(points.y)
     factor = _cholesky(Kernel(length, 1.0, noise_ratio), points)
     signal = max(float(points.y @ cho_solve_banded((factor, True), points.y, check_finite=False)) / n, 1e-12)
@@ -64,10 +66,10 @@ def likeliest_scale(length: float, noise_ratio: float, points: Points) -> tuple[
     return Kernel(length, signal, noise_ratio * signal), float(likelihood)
 
 
-def rough_fit(points: Points) -> Kernel:
-    """The best of a coarse grid: a start on the right hill, as the likelihood may have several."""
+def grid_search(points: Points) -> Kernel:
+    """The best kernel on a coarse grid, as a start for `fit`: the likelihood may have several maxima."""
     lengths = np.geomspace(1.0, max(np.ptp(points.x) / 10, 2.0), 6)
-    tried = [likeliest_scale(length, ratio, points) for length in lengths for ratio in (1e-3, 0.03, 1.0)]
+    tried = [profile_likelihood(length, ratio, points) for length in lengths for ratio in (1e-3, 0.03, 1.0)]
     return max(tried, key=lambda pair: pair[1])[0]
 
 
@@ -76,7 +78,7 @@ def fit(points: Points, start: Kernel) -> Kernel:
 
     def loss(logs: Floats) -> float:
         length, noise_ratio = np.exp(logs)
-        return -likeliest_scale(length, noise_ratio, points)[1] / len(points.y)
+        return -profile_likelihood(length, noise_ratio, points)[1] / len(points.y)
 
     found = minimize(
         loss,
@@ -86,7 +88,7 @@ def fit(points: Points, start: Kernel) -> Kernel:
         options={"eps": 1e-6, "gtol": 1e-4},
     )
     length, noise_ratio = np.exp(found.x).tolist()
-    return likeliest_scale(length, noise_ratio, points)[0]
+    return profile_likelihood(length, noise_ratio, points)[0]
 
 
 def predict(kernel: Kernel, points: Points, future: Floats) -> tuple[Floats, Floats]:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from bi_pipeline.revenue.models import _process
+from bi_pipeline.revenue.models import _gp
 from bi_pipeline.revenue.series import Floats
 
 NAMES = ("s2", "theta1", "theta3", "noise", "theta2")
@@ -18,8 +18,8 @@ NAMES = ("s2", "theta1", "theta3", "noise", "theta2")
 # by no noise at all; these bounds keep the matrices invertible.
 LOWER = np.log([1e-5, 1e-2, 1.0, 1e-5])
 UPPER = np.log([1e3, 1e3, 1e5, 1e3])
-FLAT_GRADIENT = 1e-3
-LONGEST_STEP = 2.0
+GRADIENT_TOLERANCE = 1e-3
+MAX_STEP = 2.0
 
 
 @dataclass(frozen=True)
@@ -49,17 +49,19 @@ def _covariance_and_derivatives(
     phase = 2 * np.sin(np.pi * d / theta2) ** 2 / theta1**2
     decay = d**2 / (2 * theta3**2)
     season = s2 * np.exp(-phase - decay)
-    scatter = noise * _process.diagonal(noise_weights)
-    total = x[..., :, None] * x[..., None, :] + season + scatter
-    return total, [season, 2 * phase * season, 2 * decay * season, scatter]
+    noise_term = noise * _gp.diagonal(noise_weights)
+    total = x[..., :, None] * x[..., None, :] + season + noise_term
+    return total, [season, 2 * phase * season, 2 * decay * season, noise_term]
 
 
-def likelihood_and_slopes(hyperparameters: Floats, samples: Samples) -> tuple[Floats, Floats, Floats]:
+def likelihood_gradient_information(
+    hyperparameters: Floats, samples: Samples
+) -> tuple[Floats, Floats, Floats]:
     """The log marginal likelihood (processes,), its gradient (processes, 4) and Fisher's information."""
     total, derivatives = _covariance_and_derivatives(hyperparameters, samples.x, samples.noise_weights)
     known = ~np.isnan(samples.y)
     change = np.stack(derivatives, axis=1) * (known[:, :, None] & known[:, None, :])[:, None]
-    filled, y = _process.without_gaps(total, samples.y)
+    filled, y = _gp.without_gaps(total, samples.y)
     inverse = np.linalg.inv(filled)
     alpha = inverse @ y[..., None]
 
@@ -67,35 +69,39 @@ def likelihood_and_slopes(hyperparameters: Floats, samples: Samples) -> tuple[Fl
     relative = inverse[:, None] @ change
     flat = (*relative.shape[:2], -1)
     information = 0.5 * relative.reshape(flat) @ relative.mT.reshape(flat).mT
-    return _process.log_likelihood(total, samples.y), gradient, information
+    return _gp.log_likelihood(total, samples.y), gradient, information
 
 
 def optimise(start: Floats, samples: Samples, iterations: int) -> Floats:
-    """Climb each process's likelihood from its row of `start`, with θ2 held.
+    """Maximise each process's likelihood from its row of `start`, with θ2 fixed.
 
     This is Fisher scoring with Levenberg-Marquardt damping. It needs no line search, so all processes
     take their steps together, and each drops out when its own gradient is flat.
     """
     logs, theta2 = np.log(start[:, :4]), start[:, 4:]
-    likelihood, gradient, information = likelihood_and_slopes(start, samples)
+    likelihood, gradient, information = likelihood_gradient_information(start, samples)
     damping = np.ones(len(start))
     for _ in range(iterations):
         free = np.where(gradient < 0, logs > LOWER, logs < UPPER)
-        at = np.flatnonzero(np.abs(gradient * free).max(axis=1) > FLAT_GRADIENT)
-        if not len(at):
+        active = np.flatnonzero(np.abs(gradient * free).max(axis=1) > GRADIENT_TOLERANCE)
+        if not len(active):
             break
-        slope = (gradient * free)[at]
-        curvature = information[at] * free[at, :, None] * free[at, None, :]
-        step = np.linalg.solve(curvature + damping[at, None, None] * np.eye(4), slope[..., None])[..., 0]
-        step /= np.maximum(np.abs(step).max(axis=1, keepdims=True) / LONGEST_STEP, 1.0)
-        trial = np.clip(logs[at] + step, LOWER, UPPER)
-        found = likelihood_and_slopes(np.hstack([np.exp(trial), theta2[at]]), samples.rows(at))
+        slope = (gradient * free)[active]
+        curvature = information[active] * free[active, :, None] * free[active, None, :]
+        step = np.linalg.solve(curvature + damping[active, None, None] * np.eye(4), slope[..., None])[..., 0]
+        step /= np.maximum(np.abs(step).max(axis=1, keepdims=True) / MAX_STEP, 1.0)
+        trial = np.clip(logs[active] + step, LOWER, UPPER)
+        found = likelihood_gradient_information(
+            np.hstack([np.exp(trial), theta2[active]]), samples.rows(active)
+        )
 
-        step = trial - logs[at]
-        promised = (step * (slope - 0.5 * (curvature * step[:, None]).sum(axis=2))).sum(axis=1)
-        gained = found[0] - likelihood[at]
-        better = gained > 0
-        damping[at] *= np.select([~better | (gained < promised / 4), gained > promised / 2], [4, 1 / 3], 1)
+        step = trial - logs[active]
+        predicted_gain = (step * (slope - 0.5 * (curvature * step[:, None]).sum(axis=2))).sum(axis=1)
+        actual_gain = found[0] - likelihood[active]
+        better = actual_gain > 0
+        damping[active] *= np.select(
+            [~better | (actual_gain < predicted_gain / 4), actual_gain > predicted_gain / 2], [4, 1 / 3], 1
+        )
         for kept, new in zip((logs, likelihood, gradient, information), (trial, *found), strict=True):
-            kept[at[better]] = new[better]
+            kept[active[better]] = new[better]
     return np.hstack([np.exp(logs), theta2])

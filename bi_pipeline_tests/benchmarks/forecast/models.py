@@ -5,12 +5,14 @@ import time
 import numpy as np
 
 from bi_pipeline.revenue.forecast import Forecast
-from bi_pipeline.revenue.runner import Request, answer
+from bi_pipeline.revenue.runner import ForecastRequest, run_forecast
 from bi_pipeline_tests.benchmarks._revenue import peers
 
 
 def ours(model):
-    return lambda batch, horizon: [each.forecast for each in answer(Request(model, batch, horizon))]
+    return lambda batch, horizon: [
+        each.forecast for each in run_forecast(ForecastRequest(model, batch, horizon))
+    ]
 
 
 def alone(model):
@@ -29,9 +31,9 @@ def peer(name, logs=False):
     return lambda batch, horizon: [forecast(series, horizon) for series in batch]
 
 
-def timed(entrant, batch, horizon):
+def timed(model, batch, horizon):
     """The forecasts and the processor seconds that each took, once the model is loaded."""
-    entrant(batch[:1], horizon)
+    model(batch[:1], horizon)
     started = time.process_time()
-    forecasts = entrant(batch, horizon)
+    forecasts = model(batch, horizon)
     return forecasts, (time.process_time() - started) / len(batch)

@@ -1,4 +1,4 @@
-"""The process itself, for many series at once: its covariance, one round of fitting, and its prediction.
+"""The Gaussian process, for many series at once: its covariance, one fitting iteration, and prediction.
 
     y = level + random walk + the kernels of the design + noise
 
@@ -11,22 +11,22 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import lapack
 
-from bi_pipeline.revenue.models.auto import tails
+from bi_pipeline.revenue.models.auto import student_t
 from bi_pipeline.revenue.models.auto.kernels import KERNELS, NOISE, STEPS, Design
 from bi_pipeline.revenue.series import Floats
 
 LEVEL_VARIANCE = 10.0
 NOISE_DEGREES, STEP_DEGREES = 2.8, 7.0
 # Logarithms of variances. The lower one keeps a series that repeats itself exactly invertible.
-BOUNDS = (-15.0, 4.0)
-LONGEST_MOVE, DAMPING = 1.5, 0.05
-# Neighbours that are reweighted at once would each overshoot, so a round goes only part of the way.
-PACE = 0.6
+LOG_VARIANCE_BOUNDS = (-15.0, 4.0)
+MAX_STEP, DAMPING = 1.5, 0.05
+# Neighbours that are reweighted at once would each overshoot, so an iteration goes only part of the way.
+REWEIGHT_RATE = 0.6
 # How far surprises in the same season, and in recent periods, raise a period's noise.
-PAST_SPELLS, FUTURE_SPELLS = (0.8, 2.5), (1.5, 1.4)
-# A single one-off, however large, is no more evidence of a restless spell than this.
-LARGEST_SURPRISE = 3.0
-# Out of sample, the fit proves to have put too much of the scatter in the signal.
+PAST_VOLATILITY, FUTURE_VOLATILITY = (0.8, 2.5), (1.5, 1.4)
+# A single one-off, however large, counts as at most this much evidence of volatility.
+MAX_SURPRISE = 3.0
+# Calibration factors: out of sample, the fit attributes too much variance to the signal.
 SIGNAL_FACTOR, NOISE_FACTOR = 0.62, 2.15
 
 
@@ -38,12 +38,12 @@ class Fit:
     seen: NDArray[np.bool_]
     count_weights: Floats
     """(series, past): noise as a multiple of that of a period with the mean count."""
-    logs: Floats
+    log_variances: Floats
     """(series, variances): their logarithms, in the order of `Design.names`."""
     noise_weights: Floats
     step_weights: Floats
     surprise: Floats
-    """These three are (series, past): see `tails.Verdict`."""
+    """These three are (series, past): see `student_t.Reweighting`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,9 +55,9 @@ class Prediction:
     """(series, horizon, horizon)."""
 
 
-def improve(fit: Fit, prior_mean: Floats, prior_precision: Floats) -> Fit:
-    """Reweigh every disturbance, and take one Newton step towards the most probable variances."""
-    variances, kernels = np.exp(fit.logs), fit.design.past_kernels
+def update(fit: Fit, prior_mean: Floats, prior_precision: Floats) -> Fit:
+    """Reweight every disturbance, and take one Newton step towards the most probable variances."""
+    variances, kernels = np.exp(fit.log_variances), fit.design.past_kernels
     usual_noise, usual_steps = usual_variances(fit)
     noise, steps = usual_noise * fit.noise_weights, usual_steps * fit.step_weights
     root = inverse_root(covariance(fit), fit.seen)
@@ -65,56 +65,60 @@ def improve(fit: Fit, prior_mean: Floats, prior_precision: Floats) -> Fit:
     alpha = (inverse @ fit.y[..., None])[..., 0]
 
     diagonal = np.einsum("sii->si", inverse)
-    of_noise = tails.weigh(*left_out(alpha, diagonal, noise), usual_noise, NOISE_DEGREES)
+    of_noise = student_t.reweight(*leave_one_out(alpha, diagonal, noise), usual_noise, NOISE_DEGREES)
     # A step moves every period before it, so its precision is the sum of a leading block of the inverse.
     lower_rows = np.einsum("sij,ij->si", inverse, np.tri(fit.design.past))
-    pulls, blocks = _before(alpha), _before(2 * lower_rows - diagonal)
-    of_steps = tails.weigh(*left_out(pulls, blocks, steps), usual_steps, STEP_DEGREES)
+    projections, blocks = _sum_before(alpha), _sum_before(2 * lower_rows - diagonal)
+    of_steps = student_t.reweight(*leave_one_out(projections, blocks, steps), usual_steps, STEP_DEGREES)
 
     means = variances[:, KERNELS, None] * (alpha @ kernels).swapaxes(0, 1)
     traces = variances[:, KERNELS] * (_flat(inverse) @ _flat(kernels).T)
     gradient = np.column_stack(
         [
-            of_noise.slopes.sum(axis=1, where=fit.seen),
-            of_steps.slopes.sum(axis=1),
+            of_noise.gradients.sum(axis=1, where=fit.seen),
+            of_steps.gradients.sum(axis=1),
             ((means @ alpha[..., None])[..., 0] - traces) / 2,
         ]
     )
     # The average of the observed and the expected information, which needs no product of two matrices.
-    means = np.concatenate([(noise * alpha)[:, None], _after(steps * pulls)[:, None], means], axis=1)
+    means = np.concatenate(
+        [(noise * alpha)[:, None], _sum_after(steps * projections)[:, None], means], axis=1
+    )
     curvature = means @ inverse @ means.mT / 2 + prior_precision + DAMPING * np.eye(len(prior_mean))
-    gradient -= (fit.logs - prior_mean) @ prior_precision
+    gradient -= (fit.log_variances - prior_mean) @ prior_precision
     move = np.linalg.solve(curvature, gradient[..., None])[..., 0]
     return replace(
         fit,
-        logs=np.clip(fit.logs + LONGEST_MOVE * np.tanh(move / LONGEST_MOVE), *BOUNDS),
-        noise_weights=fit.noise_weights ** (1 - PACE) * of_noise.weights**PACE,
-        step_weights=fit.step_weights ** (1 - PACE) * of_steps.weights**PACE,
-        surprise=(1 - PACE) * fit.surprise + PACE * of_noise.surprise * fit.seen,
+        log_variances=np.clip(fit.log_variances + MAX_STEP * np.tanh(move / MAX_STEP), *LOG_VARIANCE_BOUNDS),
+        noise_weights=fit.noise_weights ** (1 - REWEIGHT_RATE) * of_noise.weights**REWEIGHT_RATE,
+        step_weights=fit.step_weights ** (1 - REWEIGHT_RATE) * of_steps.weights**REWEIGHT_RATE,
+        surprise=(1 - REWEIGHT_RATE) * fit.surprise + REWEIGHT_RATE * of_noise.surprise * fit.seen,
     )
 
 
 def predict(fit: Fit) -> Prediction:
-    design, past, variances = fit.design, fit.design.past, np.exp(fit.logs)
+    design, past, variances = fit.design, fit.design.past, np.exp(fit.log_variances)
     root = inverse_root(covariance(fit), fit.seen)
     alpha = (root.mT @ (root @ fit.y[..., None]))[..., 0]
     means = variances[:, KERNELS, None] * (alpha @ design.kernels[:, :past]).swapaxes(0, 1)
     trend = means[:, ~design.seasonal].sum(axis=1) + LEVEL_VARIANCE * alpha.sum(axis=1, keepdims=True)
-    trend[:, :past] += _after(usual_variances(fit)[1] * fit.step_weights * _before(alpha))
+    trend[:, :past] += _sum_after(usual_variances(fit)[1] * fit.step_weights * _sum_before(alpha))
 
     ahead = np.tensordot(variances[:, KERNELS], design.kernels[:, past:], 1) + LEVEL_VARIANCE
     explained = ahead[:, :, :past] @ root.mT
     signal = ahead[:, :, past:] - explained @ explained.mT
-    walked = np.cumsum(design.step_sizes[past:])
-    walk = variances[:, STEPS, None, None] * np.minimum.outer(walked, walked)
-    same_season, recent = (spell[:, past:] for spell in _spells(fit))
-    noise = variances[:, NOISE, None] * np.exp(FUTURE_SPELLS[0] * same_season + FUTURE_SPELLS[1] * recent)
-    total = signal + walk + noise[:, None] * np.eye(len(walked))
+    walk_variance = np.cumsum(design.step_sizes[past:])
+    walk = variances[:, STEPS, None, None] * np.minimum.outer(walk_variance, walk_variance)
+    same_season, recent = (each[:, past:] for each in _mean_surprises(fit))
+    noise = variances[:, NOISE, None] * np.exp(
+        FUTURE_VOLATILITY[0] * same_season + FUTURE_VOLATILITY[1] * recent
+    )
+    total = signal + walk + noise[:, None] * np.eye(len(walk_variance))
 
     # Only the widths are corrected. The correlations stay the process's own, which totals depend on.
     fitted = np.einsum("sii->si", total)
     corrected = fitted + (SIGNAL_FACTOR - 1) * np.einsum("sii->si", signal) + (NOISE_FACTOR - 1) * noise
-    # After recent surprises the level is in doubt too, and not the noise alone.
+    # After recent surprises the level is uncertain too, not only the noise.
     stretch = np.sqrt(corrected / fitted * np.exp(recent))
     total *= stretch[:, :, None] * stretch[:, None, :]
     return Prediction(trend, means[:, design.seasonal].sum(axis=1), total)
@@ -122,10 +126,10 @@ def predict(fit: Fit) -> Prediction:
 
 def usual_variances(fit: Fit) -> tuple[Floats, Floats]:
     """Of each past period's noise and step, before their own weights."""
-    design, past, variances = fit.design, fit.design.past, np.exp(fit.logs)
-    same_season, recent = (spell[:, :past] for spell in _spells(fit))
-    spells = np.exp(PAST_SPELLS[0] * same_season + PAST_SPELLS[1] * recent)
-    noise = variances[:, NOISE, None] * design.noise_sizes[:past] * fit.count_weights * spells
+    design, past, variances = fit.design, fit.design.past, np.exp(fit.log_variances)
+    same_season, recent = (each[:, :past] for each in _mean_surprises(fit))
+    volatility = np.exp(PAST_VOLATILITY[0] * same_season + PAST_VOLATILITY[1] * recent)
+    noise = variances[:, NOISE, None] * design.noise_sizes[:past] * fit.count_weights * volatility
     return noise, variances[:, STEPS, None] * design.step_sizes[:past]
 
 
@@ -133,9 +137,9 @@ def covariance(fit: Fit) -> Floats:
     """(series, past, past)."""
     past = fit.design.past
     noise, steps = usual_variances(fit)
-    walked = LEVEL_VARIANCE + _after(steps * fit.step_weights)
-    total = np.tensordot(np.exp(fit.logs[:, KERNELS]), fit.design.past_kernels, 1)
-    total += np.minimum(walked[:, :, None], walked[:, None, :])
+    walk_variance = LEVEL_VARIANCE + _sum_after(steps * fit.step_weights)
+    total = np.tensordot(np.exp(fit.log_variances[:, KERNELS]), fit.design.past_kernels, 1)
+    total += np.minimum(walk_variance[:, :, None], walk_variance[:, None, :])
     _flat(total)[:, :: past + 1] += noise * fit.noise_weights
     return total
 
@@ -154,31 +158,31 @@ def inverse_root(covariances: Floats, seen: NDArray[np.bool_]) -> Floats:
     return covariances
 
 
-def left_out(pulls: Floats, precisions: Floats, own: Floats) -> tuple[Floats, Floats]:
-    """Each disturbance as the data would have it if it were free, and the variance of that estimate.
+def leave_one_out(projections: Floats, precisions: Floats, own: Floats) -> tuple[Floats, Floats]:
+    """Each disturbance's leave-one-out estimate, and the variance of that estimate.
 
-    For a disturbance that adds the vector d to y, with variance `own`, the pull is d'K⁻¹y and the precision
-    d'K⁻¹d. A precision of 0, as for the noise of a gap, gives a variance too large to matter.
+    For a disturbance that adds the vector d to y, with variance `own`, the projection is d'K⁻¹y and the
+    precision d'K⁻¹d. A precision of 0, as at a gap, gives a variance too large to matter.
     """
     variances = 1 / np.maximum(precisions, 1e-12)
-    return pulls * variances, np.maximum(variances - own, 1e-3 * own)
+    return projections * variances, np.maximum(variances - own, 1e-3 * own)
 
 
-def _spells(fit: Fit) -> tuple[Floats, Floats]:
+def _mean_surprises(fit: Fit) -> tuple[Floats, Floats]:
     """(series, periods): the mean surprise in each period's season, and around it."""
     same_season, recent = fit.design.same_season.T, fit.design.recent.T
     return (
         fit.surprise @ same_season / (fit.seen @ same_season + 1),
-        np.minimum(fit.surprise, LARGEST_SURPRISE) @ recent / (fit.seen @ recent + 0.1),
+        np.minimum(fit.surprise, MAX_SURPRISE) @ recent / (fit.seen @ recent + 0.1),
     )
 
 
-def _before(values: Floats) -> Floats:
+def _sum_before(values: Floats) -> Floats:
     """The sum over earlier periods, which are those that a step separates from the origin."""
     return np.cumsum(values, axis=-1) - values
 
 
-def _after(values: Floats) -> Floats:
+def _sum_after(values: Floats) -> Floats:
     return np.cumsum(values[..., ::-1], axis=-1)[..., ::-1] - values
 
 
