@@ -1,1 +1,1 @@
-"""People's files as text cells: archives, encodings, headers, money and months."""
+"""Reads input files as text cells, then as numbers and dates. Payroll and revenue share it."""

@@ -1,4 +1,4 @@
-"""The files inside a file. They are streamed, and no member's name ever becomes a path."""
+"""Unpacks archives and compressed files. Members are streamed, and their names are never used as paths."""
 
 import bz2
 import gzip
@@ -21,7 +21,7 @@ from bi_pipeline.settings.intake import IntakeSettings
 
 MAX_DEPTH = 4
 MAX_MEMBERS = 10_000
-# A payroll packs to about a twentieth of its size; only filler packs to a five-hundredth.
+# A payroll packs to about a twentieth of its size; only a decompression bomb packs to a five-hundredth.
 MAX_RATIO = 500
 RATIO_APPLIES_FROM = 256 * 2**20
 
@@ -37,10 +37,12 @@ _OTHER_FORMATS = {
     rb"PAR1\x15": "a Parquet file. Export it as CSV",
     rb"version https://git-lfs": "a Git LFS pointer, not the data. Fetch the file itself",
 }
-_MARKUP = re.compile(rb"(\xef\xbb\xbf|\xff\xfe)?\s*<(!doctype|!--|\?xml|html|head|body|meta|table|h1)", re.I)
+_HTML_START = re.compile(
+    rb"(\xef\xbb\xbf|\xff\xfe)?\s*<(!doctype|!--|\?xml|html|head|body|meta|table|h1)", re.I
+)
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
-_CLUTTER = re.compile(r"(^|/)(__MACOSX/|\.[^./][^/]*$|~\$|Thumbs\.db$|desktop\.ini$)")
-_DAMAGE = (
+_SYSTEM_FILES = re.compile(r"(^|/)(__MACOSX/|\.[^./][^/]*$|~\$|Thumbs\.db$|desktop\.ini$)")
+_READ_ERRORS = (
     EOFError,
     OSError,
     ValueError,
@@ -78,7 +80,7 @@ class Member:
             raise InputError(f"{self.label} is packed by an unusual method. Unpack it first.") from None
         except (FileNotFoundError, PermissionError, IsADirectoryError) as error:
             raise InputError(f"{self.label} cannot be opened: {error.strerror}.") from None
-        except _DAMAGE:
+        except _READ_ERRORS:
             raise InputError(f"{self.label} is cut off or damaged. Download or copy it again.") from None
 
     def head(self, size: int) -> bytes:
@@ -107,50 +109,52 @@ class Member:
 
 
 def members(file: InputFile, limits: IntakeSettings, scratch: Path) -> list[Member]:
-    """Every file that `file` holds, at any depth; a file that is no archive holds itself."""
+    """Every file inside `file`, at any depth, or `file` itself if it is not an archive."""
     if not file.path.is_file():
         raise InputError(f"{file.path} is not a file. Check the path.")
     size = file.path.stat().st_size
-    whole = Member(file.name, file.name, file.options, limits, partial(file.path.open, "rb"), size)
-    whole.check_size(size)
+    outermost = Member(file.name, file.name, file.options, limits, partial(file.path.open, "rb"), size)
+    outermost.check_size(size)
     found = []
-    for member in _unpacked(whole, scratch, depth=0):
+    for member in _unpack(outermost, scratch, depth=0):
         found.append(member)
-        _check_count(whole, len(found))
+        _check_count(outermost, len(found))
     if not found:
         raise InputError(f"{file.name} is empty. Download or export it again.")
     return found
 
 
-def _unpacked(member: Member, scratch: Path, depth: int) -> Iterator[Member]:
+def _unpack(member: Member, scratch: Path, depth: int) -> Iterator[Member]:
     if depth > MAX_DEPTH:
         raise InputError(f"{member.label} lies over {MAX_DEPTH} archives deep. Unpack it first.")
     head = member.head(1024)
-    decompress = next((way for magic, way in _COMPRESSIONS.items() if re.match(magic, head)), None)
+    decompress = next(
+        (open_with for magic, open_with in _COMPRESSIONS.items() if re.match(magic, head)), None
+    )
     if decompress:
         name = re.sub(r"\.(gz|gzip|bz2|xz)$", "", member.name, flags=re.I)
-        inner = [replace(member, name=name, opener=partial(_through, member.opener, decompress))]
+        inner = [replace(member, name=name, opener=partial(_open_decompressed, member.opener, decompress))]
     elif head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        inner = _zipped(_on_disk(member, scratch) if depth else member)
+        inner = _zip_members(_copy_to_disk(member, scratch) if depth else member)
     elif head[257:262] == b"ustar":
-        inner = _tarred(_on_disk(member, scratch) if depth else member)
+        inner = _tar_members(_copy_to_disk(member, scratch) if depth else member)
     else:
         inner = []
         if head.startswith(b"\xd0\xcf\x11\xe0"):
             yield replace(member, is_workbook=True)
         elif head:
             if depth == 0 and not member.name.lower().endswith(".xls"):  # That may be a table in HTML.
-                refuse_other_formats(member)
+                check_supported_format(member)
             yield member
     for each in inner:
-        yield from [each] if each.is_workbook else _unpacked(each, scratch, depth + 1)
+        yield from [each] if each.is_workbook else _unpack(each, scratch, depth + 1)
 
 
-def refuse_other_formats(member: Member) -> None:
-    """Say what a file is, where it is plainly no table."""
+def check_supported_format(member: Member) -> None:
+    """Refuse a web page, a PDF or another format that cannot be read, and say what it is."""
     head = member.head(1024)
     is_archive = member.name.lower().endswith((".zip", ".gz"))
-    if _MARKUP.match(head.replace(b"\0", b"")):
+    if _HTML_START.match(head.replace(b"\0", b"")):
         raise InputError(
             f"{member.label} is a web page, not {'an archive' if is_archive else 'a data file'}. "
             "If the download failed, download it again; if the page holds the table, open it in a "
@@ -161,7 +165,7 @@ def refuse_other_formats(member: Member) -> None:
             raise InputError(f"{member.label} is {advice}.")
 
 
-def _zipped(archive: Member) -> list[Member]:
+def _zip_members(archive: Member) -> list[Member]:
     with archive.open() as stream, zipfile.ZipFile(stream) as opened:
         entries = [entry for entry in opened.infolist() if not entry.filename.endswith("/")]
     _check_count(archive, len(entries))
@@ -171,17 +175,17 @@ def _zipped(archive: Member) -> list[Member]:
     if _WORKBOOK_PARTS & {entry.filename for entry in entries}:
         return [replace(archive, is_workbook=True)]
     return [
-        _child(archive, entry.filename, partial(_zip_entry, archive.opener, entry))
+        _child(archive, entry.filename, partial(_open_zip_entry, archive.opener, entry))
         for entry in entries
-        if not _CLUTTER.search(entry.filename)
+        if not _SYSTEM_FILES.search(entry.filename)
     ]
 
 
-def _tarred(archive: Member) -> list[Member]:
+def _tar_members(archive: Member) -> list[Member]:
     with archive.open() as stream, tarfile.open(fileobj=stream, mode="r:") as opened:
-        entries = [entry for entry in opened if entry.isfile() and not _CLUTTER.search(entry.name)]
+        entries = [entry for entry in opened if entry.isfile() and not _SYSTEM_FILES.search(entry.name)]
     archive.check_size(sum(entry.size for entry in entries))
-    return [_child(archive, entry.name, partial(_tar_entry, archive.opener, entry)) for entry in entries]
+    return [_child(archive, entry.name, partial(_open_tar_entry, archive.opener, entry)) for entry in entries]
 
 
 def _check_count(archive: Member, count: int) -> None:
@@ -194,8 +198,8 @@ def _child(archive: Member, path: str, opener: Opener) -> Member:
     return replace(archive, name=parts[-1], label="/".join([archive.label, *parts]), opener=opener)
 
 
-def _on_disk(member: Member, scratch: Path) -> Member:
-    """A copy that allows the jumps that reading an archive takes."""
+def _copy_to_disk(member: Member, scratch: Path) -> Member:
+    """A seekable copy of the member, which reading a nested archive needs."""
     scratch.mkdir(parents=True, exist_ok=True)
     with tempfile.NamedTemporaryFile(dir=scratch, delete=False) as copy:
         copy.writelines(member.blocks(2**20))
@@ -203,18 +207,18 @@ def _on_disk(member: Member, scratch: Path) -> Member:
 
 
 @contextmanager
-def _through(opener: Opener, decompress: Callable[..., Any]) -> Iterator[Any]:
+def _open_decompressed(opener: Opener, decompress: Callable[..., Any]) -> Iterator[Any]:
     with opener() as packed, decompress(packed) as stream:
         yield stream
 
 
 @contextmanager
-def _zip_entry(opener: Opener, entry: zipfile.ZipInfo) -> Iterator[Any]:
+def _open_zip_entry(opener: Opener, entry: zipfile.ZipInfo) -> Iterator[Any]:
     with opener() as packed, zipfile.ZipFile(packed) as archive, archive.open(entry) as stream:
         yield stream
 
 
 @contextmanager
-def _tar_entry(opener: Opener, entry: tarfile.TarInfo) -> Iterator[Any]:
+def _open_tar_entry(opener: Opener, entry: tarfile.TarInfo) -> Iterator[Any]:
     with opener() as packed, tarfile.open(fileobj=packed, mode="r:") as archive:
         yield archive.extractfile(entry)

@@ -1,4 +1,4 @@
-"""Bytes in whatever encoding a system wrote, as UTF-8."""
+"""Detects a file's encoding and converts it to UTF-8."""
 
 import codecs
 import re
@@ -10,26 +10,29 @@ import numpy as np
 from bi_pipeline.errors import InputError
 from bi_pipeline.intake.archives import Member
 
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_USUAL_LETTERS = "áàâãçéêíóôõúüÁÀÂÃÇÉÊÍÓÔÕÚÜºª°§–—\xa0"
+_PORTUGUESE_LETTERS = "áàâãçéêíóôõúüÁÀÂÃÇÉÊÍÓÔÕÚÜºª°§–—\xa0"
 # The first wins a tie. Each page comes with the bytes that it reads as letters of Portuguese.
 _CODE_PAGES = {
-    page: list(_USUAL_LETTERS.encode(page, errors="ignore")) for page in ("cp1252", "cp850", "mac_roman")
+    page: list(_PORTUGUESE_LETTERS.encode(page, errors="ignore")) for page in ("cp1252", "cp850", "mac_roman")
 }
-_STRAY = re.compile(rb"[\xc2-\xc5][\x80-\xbf]|\xe2[\x80-\xbf]{2}|([\x80-\xff])")
+_NON_UTF8_BYTE = re.compile(rb"[\xc2-\xc5][\x80-\xbf]|\xe2[\x80-\xbf]{2}|([\x80-\xff])")
 _CONTROLS = re.compile(rb"[\x01-\x08\x0e-\x19\x1c-\x1f]")
 
 
-def unmarked_blocks(member: Member, size: int) -> Iterator[bytes]:
-    """The member's bytes, recoded to UTF-8 if the user, a byte-order mark or its zeros name the encoding."""
+def read_blocks(member: Member, size: int) -> Iterator[bytes]:
+    """The member's bytes: in UTF-8 if an option, a byte-order mark or UTF-16's zeros give the encoding.
+
+    Otherwise they are unchanged, and `Recoder` guesses the encoding line by line.
+    """
     blocks = member.blocks(size)
     first = next(blocks, b"")
-    encoding = _stated_encoding(member, first)
+    encoding = _declared_encoding(member, first)
     if encoding is None:
         if len(_CONTROLS.findall(first[:4096])) > 2 + len(first[:4096]) // 50:
             raise InputError(f"{member.label} is not text, a workbook or an archive. Export it as CSV.")
@@ -49,8 +52,8 @@ def unmarked_blocks(member: Member, size: int) -> Iterator[bytes]:
         ) from None
 
 
-def _stated_encoding(member: Member, head: bytes) -> str | None:
-    for mark, encoding in _MARKS.items():
+def _declared_encoding(member: Member, head: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
         if head.startswith(mark):
             return encoding
     if head.startswith(codecs.BOM_UTF8):
@@ -71,7 +74,7 @@ def _stated_encoding(member: Member, head: bytes) -> str | None:
 
 
 class Recoder:
-    """Turns whole lines into UTF-8. A file that was pasted together may change encoding from line to line."""
+    """Turns whole lines into UTF-8. A concatenated file may change encoding from line to line."""
 
     def __init__(self) -> None:
         self.code_page: str | None = None
@@ -80,13 +83,13 @@ class Recoder:
         if _is_utf8(lines):
             return lines
         codes = np.frombuffer(lines, np.uint8)
-        places = np.flatnonzero(codes >= 0x80)
-        high = codes[places]
+        positions = np.flatnonzero(codes >= 0x80)
+        high = codes[positions]
         lead, follower = high[:-1], high[1:]
-        pairs = (np.diff(places) == 1) & np.isin(lead, (0xC2, 0xC3, 0xE2)) & (follower < 0xC0)
+        pairs = (np.diff(positions) == 1) & np.isin(lead, (0xC2, 0xC3, 0xE2)) & (follower < 0xC0)
         if pairs.any():
             parts = lines.split(b"\n")
-            self._choose_page(b"".join(_STRAY.findall(lines)))
+            self._choose_page(b"".join(_NON_UTF8_BYTE.findall(lines)))
             return b"\n".join(part if _is_utf8(part) else self._from_mixed(part) for part in parts)
         self._choose_page(high.tobytes())
         if self.code_page == "cp1252" and high.min() >= 0xA0:
@@ -103,7 +106,7 @@ class Recoder:
         """A line in the code page, or one in UTF-8 into which some letters were typed in the code page."""
         if not re.search(rb"\xc3[\x80-\xbf]", line):
             return self._from_page(line)
-        return _STRAY.sub(lambda stray: self._from_page(stray[1]) if stray[1] else stray[0], line)
+        return _NON_UTF8_BYTE.sub(lambda stray: self._from_page(stray[1]) if stray[1] else stray[0], line)
 
     def _from_page(self, text: bytes) -> bytes:
         return text.decode(self.code_page or "cp1252", errors="replace").encode()

@@ -1,4 +1,4 @@
-"""Finding the row that names a table's columns."""
+"""Finds the row that names a table's columns."""
 
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -7,7 +7,7 @@ from functools import cached_property
 
 from bi_pipeline.intake.names import fold
 from bi_pipeline.intake.preview import Preview
-from bi_pipeline.intake.rows import Row, is_figure
+from bi_pipeline.intake.rows import Row, is_number
 
 
 @dataclass(frozen=True)
@@ -34,9 +34,9 @@ class Header:
 
 def find_header(preview: Preview, accepts: Callable[[Sequence[str]], bool]) -> Header | None:
     """The first row whose folded names `accepts` takes, under any separator."""
-    for reading in preview.readings():
-        for row in reading.rows:
-            header = Header(reading, row.line, row.cells)
+    for variant in preview.separator_variants():
+        for row in variant.rows:
+            header = Header(variant, row.line, row.cells)
             if row.filled and accepts(header.keys):
                 return header
     return None
@@ -45,13 +45,13 @@ def find_header(preview: Preview, accepts: Callable[[Sequence[str]], bool]) -> H
 def guess_header(preview: Preview) -> Header | None:
     """The row that looks like the header of an unknown table.
 
-    It must stand above the first figure, so that a message which quotes it never quotes a person's row.
+    It must be above the first number, so that an error message never quotes a person's row as the header.
     """
     widths = Counter(len(row.filled) for row in preview.rows if len(row.filled) > 1)
     if not widths:
         return None
-    usual = widths.most_common(1)[0][0]
+    usual_width = widths.most_common(1)[0][0]
     for row in preview.rows:
-        if len(row.filled) >= max(2, 0.7 * usual):
-            return None if any(map(is_figure, row.filled)) else Header(preview, row.line, row.cells)
+        if len(row.filled) >= max(2, 0.7 * usual_width):
+            return None if any(map(is_number, row.filled)) else Header(preview, row.line, row.cells)
     return None

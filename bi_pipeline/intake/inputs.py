@@ -1,4 +1,4 @@
-"""An input file, the options that it is read with, and what a first look at it finds."""
+"""An input file, the options that it is read with, and its profile."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -10,7 +10,7 @@ from bi_pipeline.month import Month
 
 
 class ReadOptions(BaseModel):
-    """What a file cannot say for itself. Each field is a flag of `add`, `read` and `forecast`."""
+    """What cannot be inferred from a file. Each field is a flag of `add`, `read` and `forecast`."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, use_attribute_docstrings=True)
 
@@ -54,7 +54,7 @@ class InputFile:
 
 @dataclass(frozen=True)
 class FileProfile:
-    """Which months a file holds. It is made once per content, options and layouts."""
+    """The months that a file holds. It is computed once for each content, options and layouts."""
 
     months: dict[Month, str]
     """For each month, a digest that changes exactly when the file's rows for that month do."""
@@ -64,7 +64,7 @@ class FileProfile:
     rejected: tuple[tuple[int, str], ...] = ()
     """The line and reason of rows that were seen to be unreadable. Their months stop when they are run."""
     context_months: frozenset[Month] = frozenset()
-    """Those of `months` that hold only context, such as IPCA. They are read, but not run."""
+    """Those of `months` that hold only price series, such as IPCA. They are read, but not run."""
 
 
 @dataclass(frozen=True)
@@ -72,4 +72,4 @@ class ProfiledFile:
     file: InputFile
     profile: FileProfile
     cache_dir: Path
-    """The folder in which the profile left whatever it wants to use again."""
+    """The folder in which profiling cached the file's parsed rows."""

@@ -15,7 +15,7 @@ Layout = TypeVar("Layout", bound=BaseModel)
 
 
 def load_layouts(folders: Iterable[Path], branch: str, model: type[Layout]) -> dict[str, Layout]:
-    """A branch's layouts by name. One in a later folder takes the place of its namesake in an earlier."""
+    """A branch's layouts by name. A later folder overrides an earlier one's layout of the same name."""
     layouts = {}
     for folder in folders:
         for path in sorted(folder.glob("[!.]*.toml")):
@@ -24,7 +24,7 @@ def load_layouts(folders: Iterable[Path], branch: str, model: type[Layout]) -> d
             if stated not in BRANCHES:
                 raise InputError(f'{path}: start the layout with branch = "payroll" or branch = "revenue".')
             if stated == branch:
-                layouts[path.stem] = _validated(path, values, model)
+                layouts[path.stem] = _validate(path, values, model)
     return layouts
 
 
@@ -49,21 +49,23 @@ def _read(path: Path) -> dict[str, Any]:
         raise InputError(f"{path} is not valid TOML: {error}.") from None
 
 
-def _validated(path: Path, values: Mapping[str, Any], model: type[Layout]) -> Layout:
+def _validate(path: Path, values: Mapping[str, Any], model: type[Layout]) -> Layout:
     try:
         return model.model_validate(values)
     except ValidationError as error:
-        raise InputError("\n".join(f"{path}: {_explain(fault, model)}" for fault in error.errors())) from None
+        raise InputError(
+            "\n".join(f"{path}: {_describe_error(problem, model)}" for problem in error.errors())
+        ) from None
 
 
-def _explain(fault: ErrorDetails, model: type[BaseModel]) -> str:
-    key = ".".join(map(str, fault["loc"]))
-    if fault["type"] == "missing":
+def _describe_error(problem: ErrorDetails, model: type[BaseModel]) -> str:
+    key = ".".join(map(str, problem["loc"]))
+    if problem["type"] == "missing":
         return f'"{key}" is missing.'
-    if fault["type"] == "extra_forbidden":
+    if problem["type"] == "extra_forbidden":
         schema = model.model_json_schema()
         tables = [schema, *schema.get("$defs", {}).values()]
         known = {name for table in tables for name in table.get("properties", ())}
-        return f'a layout has no key "{key}". {suggestion(str(fault["loc"][-1]), known)}'
-    cause = fault["msg"].removeprefix("Value error, ").rstrip(".")
+        return f'a layout has no key "{key}". {suggestion(str(problem["loc"][-1]), known)}'
+    cause = problem["msg"].removeprefix("Value error, ").rstrip(".")
     return f'"{key}": {cause}.' if key else f"{cause}."

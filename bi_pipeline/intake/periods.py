@@ -1,4 +1,4 @@
-"""Years, months and days as people spell them, in Portuguese and English."""
+"""Parses one year, month or day from its usual Portuguese and English spellings."""
 
 import difflib
 import re
@@ -10,12 +10,12 @@ from typing import Literal
 from bi_pipeline.intake.names import unaccented
 from bi_pipeline.month import Month
 
-Order = Literal["dmy", "mdy"]
+DateOrder = Literal["dmy", "mdy"]
 
 YEARS = range(1800, 2100)
-_CENTURY_TURNS_AT = 40
+_TWO_DIGIT_YEAR_PIVOT = 40
 _SERIALS = range(20_000, 60_000)
-_SERIAL_ZERO = date(1899, 12, 30)
+_SERIAL_EPOCH = date(1899, 12, 30)
 _MONTH_NAMES = (
     "janeiro fevereiro marco abril maio junho julho agosto setembro outubro novembro dezembro",
     "january february march april may june july august september october november december",
@@ -43,18 +43,18 @@ class Period:
         return "-".join(f"{part:02d}" for part in (self.year, self.month, self.day) if part)
 
 
-def parse_period(text: str, order: Order = "dmy", serials: bool = False) -> Period | None:
+def parse_period(text: str, order: DateOrder = "dmy", serials: bool = False) -> Period | None:
     """The period that `text` names. With `serials`, five digits are a spreadsheet's count of days."""
     tokens = _tokens(text)
     if serials and len(tokens) == 1 and _is_serial(tokens[0]):
-        counted = _SERIAL_ZERO + timedelta(days=int(tokens[0]))
+        counted = _SERIAL_EPOCH + timedelta(days=int(tokens[0]))
         return Period(counted.year, counted.month, counted.day)
     if len(tokens) == 1 and tokens[0].isdecimal():
         return _from_digits(tokens[0], order)
     names = [token for token in tokens if not token.isdecimal()]
     numbers = [token for token in tokens if token.isdecimal()]
     if not names:
-        if len({gap.strip() for gap in re.findall(r"(?<=\d)\D+(?=\d)", _plain(text))}) > 1:
+        if len({gap.strip() for gap in re.findall(r"(?<=\d)\D+(?=\d)", _normalise(text))}) > 1:
             return None  # `2021-01 10` is a month and something else.
         return _from_numbers(numbers, order)
     if len(names) > 1 or names[0] not in _MONTHS or len(numbers) not in (1, 2):
@@ -115,12 +115,12 @@ def month_in_name(text: str) -> Month | None:
     return found.pop() if len(found) == 1 else None
 
 
-def _plain(text: str) -> str:
+def _normalise(text: str) -> str:
     return _FOOTNOTE.sub("", _TIME.sub("", unaccented(text).strip())).removesuffix(".0")
 
 
 def _tokens(text: str) -> list[str]:
-    plain = _plain(text)
+    plain = _normalise(text)
     if len(plain) > 40 or re.search(r"[^a-z0-9 /.,_'-]|^-|\d,\d", plain.replace("–", "-")):
         return []
     return [token for token in re.findall(r"[a-z]+|[0-9]+", plain) if token not in _FILLERS]
@@ -134,7 +134,7 @@ def _is_year(digits: str) -> bool:
     return len(digits) == 4 and digits.isdecimal() and int(digits) in YEARS
 
 
-def _from_digits(digits: str, order: Order) -> Period | None:
+def _from_digits(digits: str, order: DateOrder) -> Period | None:
     if len(digits) == 4:
         return _period(digits)
     if len(digits) in (5, 6):
@@ -148,7 +148,7 @@ def _from_digits(digits: str, order: Order) -> Period | None:
     return None
 
 
-def _from_numbers(numbers: list[str], order: Order) -> Period | None:
+def _from_numbers(numbers: list[str], order: DateOrder) -> Period | None:
     if len(numbers) not in (2, 3):
         return None
     if len(numbers[0]) == 4:
@@ -160,7 +160,7 @@ def _from_numbers(numbers: list[str], order: Order) -> Period | None:
 
 def _period(year: str, month: str | None = None, day: str | None = None) -> Period | None:
     if len(year) == 2:
-        year = ("20" if int(year) < _CENTURY_TURNS_AT else "19") + year
+        year = ("20" if int(year) < _TWO_DIGIT_YEAR_PIVOT else "19") + year
     if not _is_year(year) or len(month or "") > 2 or len(day or "") > 2:
         return None
     try:

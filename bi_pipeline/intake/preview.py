@@ -1,4 +1,4 @@
-"""The first rows of each table in a file: enough to recognise it without reading it all."""
+"""Reads the first rows of each table in a file, to recognise it without reading it all."""
 
 import csv
 import re
@@ -10,14 +10,14 @@ from itertools import islice
 
 from bi_pipeline.errors import InputError
 from bi_pipeline.intake.archives import Member
-from bi_pipeline.intake.markup import html_rows, is_html_sheet
+from bi_pipeline.intake.html_tables import html_rows, is_html_sheet
 from bi_pipeline.intake.rows import PADDING, SEPARATORS, Row
 from bi_pipeline.intake.text import first_lines
 from bi_pipeline.intake.workbooks import Workbook
 
 PREVIEW_ROWS = 200
-_GUARDED = re.compile(r'="[^"]*"')
-_FEWEST_ROWS = 30
+_EXCEL_TEXT_FORMULA = re.compile(r'="[^"]*"')
+_MIN_ROWS = 30
 _PREVIEW_CELLS = 30_000
 
 
@@ -35,12 +35,12 @@ class Preview:
     def label(self) -> str:
         return self.member.label if self.sheet is None else f'{self.member.label}, sheet "{self.sheet}"'
 
-    def readings(self) -> Iterator["Preview"]:
+    def separator_variants(self) -> Iterator["Preview"]:
         """This preview, then the same lines under each other separator that they contain."""
         yield self
         for separator in SEPARATORS.replace(self.separator, ""):
             if any(separator in line for line in self.lines):
-                yield replace(self, separator=separator, rows=_top(split_rows(self.lines, separator)))
+                yield replace(self, separator=separator, rows=_first_rows(split_rows(self.lines, separator)))
 
 
 def previews(member: Member) -> Iterator[Preview]:
@@ -64,7 +64,7 @@ def preview_of(
     top: Iterable[Row] | None = None,
 ) -> Preview:
     """The preview of a table whose rows are already split into cells."""
-    return _checked(Preview(member, _top(top or all_rows()), sheet, all_rows))
+    return _check_width(Preview(member, _first_rows(top or all_rows()), sheet, all_rows))
 
 
 def split_rows(lines: Iterable[str], separator: str) -> Iterator[Row]:
@@ -78,42 +78,44 @@ def split_rows(lines: Iterable[str], separator: str) -> Iterator[Row]:
         return
 
 
-def _top(rows: Iterable[Row]) -> tuple[Row, ...]:
+def _first_rows(rows: Iterable[Row]) -> tuple[Row, ...]:
     """The first rows; fewer of a table that is very wide."""
     taken, cells = [], 0
     for row in islice(rows, PREVIEW_ROWS):
         taken.append(row)
         cells += len(row.cells)
-        if cells > _PREVIEW_CELLS and len(taken) >= _FEWEST_ROWS:
+        if cells > _PREVIEW_CELLS and len(taken) >= _MIN_ROWS:
             break
     return tuple(taken)
 
 
 def _clean(cell: str) -> str:
     text = cell.strip(PADDING)
-    return unicodedata.normalize("NFC", text[2:-1] if _GUARDED.fullmatch(text) else text)
+    return unicodedata.normalize("NFC", text[2:-1] if _EXCEL_TEXT_FORMULA.fullmatch(text) else text)
 
 
 def _text_preview(member: Member) -> Preview:
     lines = tuple(first_lines(member, PREVIEW_ROWS))
     if not any(line.strip() for line in lines) and len(lines) < PREVIEW_ROWS:
         raise InputError(f"{member.label} is empty. Download or export it again.")
-    separator = _separator(lines)
-    return _checked(Preview(member, _top(split_rows(lines, separator)), separator=separator, lines=lines))
+    separator = _detect_separator(lines)
+    return _check_width(
+        Preview(member, _first_rows(split_rows(lines, separator)), separator=separator, lines=lines)
+    )
 
 
-def _separator(lines: Sequence[str]) -> str:
+def _detect_separator(lines: Sequence[str]) -> str:
     if declared := re.fullmatch(r'"?sep=([;,|\t])"?', lines[0], flags=re.I):
         return declared[1]
     unquoted = re.sub(r'"[^"]*"', "", "\n".join(lines)).split("\n")
-    reach = {
+    line_counts = {
         mark: sum(mark in line.strip(mark) or mark in line[:1] for line in unquoted) for mark in SEPARATORS
     }
-    # Commas also stand in numbers and sentences, so they come last among marks that are about as common.
-    return next(mark for mark in SEPARATORS if reach[mark] >= 0.6 * max(reach.values()))
+    # Commas also occur in numbers and sentences, so they come last among marks that are about as common.
+    return next(mark for mark in SEPARATORS if line_counts[mark] >= 0.6 * max(line_counts.values()))
 
 
-def _checked(preview: Preview) -> Preview:
+def _check_width(preview: Preview) -> Preview:
     limit = preview.member.limits.max_columns
     for row in preview.rows:
         if len(row.cells) > limit:

@@ -1,39 +1,39 @@
-"""A text file as blocks of whole lines in UTF-8, whatever its encoding and line ends."""
+"""Reads a text file as blocks of whole lines in UTF-8, whatever its encoding and line ends."""
 
 import codecs
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 from bi_pipeline.errors import InputError
-from bi_pipeline.intake.archives import Member, refuse_other_formats
-from bi_pipeline.intake.encodings import Recoder, unmarked_blocks
+from bi_pipeline.intake.archives import Member, check_supported_format
+from bi_pipeline.intake.encodings import Recoder, read_blocks
 
 BLOCK_BYTES = 16 * 2**20
 PREVIEW_BYTES = 2**16
 # Download managers reserve a file's full size with zeros before they fill it.
-_UNFILLED = b"\0" * 2048
+_PREALLOCATED_ZEROS = b"\0" * 2048
 
 
 @dataclass(frozen=True)
-class Block:
+class TextBlock:
     text: bytes
     """Whole lines, each ended by a line feed."""
     first_line: int
     lines: int
-    unended: bool = False
+    lacks_line_end: bool = False
     """Whether this is the file's last line and had no line end, as happens when a file is cut off."""
     code_page: str | None = None
 
 
-def text_blocks(member: Member, size: int | None = None) -> Iterator[Block]:
-    refuse_other_formats(member)
+def text_blocks(member: Member, size: int | None = None) -> Iterator[TextBlock]:
+    check_supported_format(member)
     recode = Recoder()
     line = 1
-    for raw, unended in _whole_lines(member, size or BLOCK_BYTES):
+    for raw, lacks_line_end in _whole_lines(member, size or BLOCK_BYTES):
         text = recode(raw.replace(b"\0", b""))
         _check_line_lengths(member, text, line)
         count = text.count(b"\n")
-        yield Block(text, line, count, unended, recode.code_page)
+        yield TextBlock(text, line, count, lacks_line_end, recode.code_page)
         line += count
 
 
@@ -49,22 +49,22 @@ def first_lines(member: Member, count: int) -> list[str]:
 
 def _whole_lines(member: Member, size: int) -> Iterator[tuple[bytes, bool]]:
     rest = b""
-    for block in unmarked_blocks(member, size):
+    for block in read_blocks(member, size):
         text = rest + block
         # A carriage return at the end may be half of a line end, so it waits for the next block.
         end = text.rfind(b"\n") + 1 or text.rstrip(b"\r").rfind(b"\r") + 1
         text, rest = text[:end], text[end:]
         if text:
-            yield _plain(text), False
+            yield _normalise_line_ends(text), False
         if len(rest) > member.limits.max_line_bytes:
             break
-    if rest.endswith(_UNFILLED):
+    if rest.endswith(_PREALLOCATED_ZEROS):
         raise InputError(f"{member.label} ends in zeros, as an unfinished download does. Download it again.")
-    if rest := _plain(rest.rstrip(b"\x1a\0")):
+    if rest := _normalise_line_ends(rest.rstrip(b"\x1a\0")):
         yield rest.removesuffix(b"\n") + b"\n", not rest.endswith(b"\n")
 
 
-def _plain(text: bytes) -> bytes:
+def _normalise_line_ends(text: bytes) -> bytes:
     """With line feeds for line ends, and without the byte-order marks of files that were joined."""
     if b"\r" in text:
         text = text.replace(b"\r\n", b"\n")

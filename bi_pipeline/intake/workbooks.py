@@ -1,4 +1,4 @@
-"""The sheets of an xlsx, xls, xlsb or ods workbook, as rows of text."""
+"""Reads the sheets of an xlsx, xls, xlsb or ods workbook, as rows of text."""
 
 import io
 import zipfile
@@ -11,13 +11,13 @@ from bi_pipeline.errors import InputError, suggestion
 from bi_pipeline.intake.archives import Member
 from bi_pipeline.intake.names import fold
 from bi_pipeline.intake.rows import PADDING, Row
-from bi_pipeline.intake.xlsx import ERROR, Scan, scan_sheet
+from bi_pipeline.intake.xlsx import ERROR, SheetScan, scan_sheet
 
 MAX_CELLS = 50_000_000
 """A sheet is held in memory as one rectangle, empty cells included."""
 
 TYPED = "e0"
-"""Ends the text of a number that was stored as one: `12.5e0` means the same under either decimal mark."""
+"""The suffix of a cell that was stored as a number: `12.5e0` means the same under either decimal mark."""
 
 
 class Workbook:
@@ -26,7 +26,7 @@ class Workbook:
 
         self._member = member
         self._content = b"".join(member.blocks(2**20))
-        with self._reading():
+        with self._translate_errors():
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(self._content))
 
     def sheets(self) -> list[str]:
@@ -47,34 +47,34 @@ class Workbook:
         return matches
 
     def rows(self, sheet: str, count: int | None = None) -> Iterator[Row]:
-        """A sheet's rows under the numbers that a spreadsheet shows."""
+        """A sheet's rows, numbered as a spreadsheet shows them."""
         scan = self._scan(sheet)
         if scan.cells > MAX_CELLS:
             raise InputError(
                 f'{self._member.label}, sheet "{sheet}" spans over {MAX_CELLS:,} cells. '
                 "Delete any stray cell far from the table, or save the sheet as CSV."
             )
-        with self._reading():
+        with self._translate_errors():
             table = self._book.get_sheet_by_name(sheet).to_python(skip_empty_area=False, nrows=count)
-        for line, place in scan.errors:
-            if line <= len(table) and place < len(table[line - 1]):
-                table[line - 1][place] = ERROR
+        for line, column in scan.errors:
+            if line <= len(table) and column < len(table[line - 1]):
+                table[line - 1][column] = ERROR
         for line, values in enumerate(table, start=1):
             yield Row(line, tuple(map(cell_text, values)))
 
-    def _scan(self, sheet: str) -> Scan:
+    def _scan(self, sheet: str) -> SheetScan:
         if not self._content.startswith(b"PK"):
-            return Scan()
-        with self._reading(), zipfile.ZipFile(io.BytesIO(self._content)) as book:
-            return scan_sheet(book, sheet) if "xl/workbook.xml" in book.namelist() else Scan()
+            return SheetScan()
+        with self._translate_errors(), zipfile.ZipFile(io.BytesIO(self._content)) as book:
+            return scan_sheet(book, sheet) if "xl/workbook.xml" in book.namelist() else SheetScan()
 
     @contextmanager
-    def _reading(self) -> Iterator[None]:
+    def _translate_errors(self) -> Iterator[None]:
         try:
             yield
         except (KeyboardInterrupt, SystemExit):
             raise
-        except BaseException:  # On some damage the reader panics, and a Rust panic is no Exception.
+        except BaseException:  # On some damage the reader panics, and a Rust panic is not an Exception.
             raise InputError(
                 f"{self._member.label} is damaged, protected by a password or not a workbook. "
                 "Open it in a spreadsheet and save it again as xlsx."

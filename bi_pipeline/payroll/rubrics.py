@@ -48,25 +48,27 @@ class RubricTable:
         folded = [fold(text) for text in texts if text]
         by_class_name = next((text for text in folded if text in CLASSES), None)
         # A spreadsheet drops the leading zeros of the codes in the user's table.
-        own = _first(self.own, [*folded, *(text.lstrip("0") for text in folded if text.isdigit())], kind)
-        return own or stated or by_class_name or _first(built_in(), folded, kind) or UNKNOWN
+        own = _first_match(
+            self.own, [*folded, *(text.lstrip("0") for text in folded if text.isdigit())], kind
+        )
+        return own or stated or by_class_name or _first_match(built_in(), folded, kind) or UNKNOWN
 
 
 def load_rubrics(home: Home) -> RubricTable:
     path = home.root / FILE_NAME
-    return RubricTable(_read(path) if path.exists() else ())
+    return RubricTable(_read_rules(path) if path.exists() else ())
 
 
 @cache
 def built_in() -> tuple[Rule, ...]:
-    return _read(Path(__file__).with_name(FILE_NAME))
+    return _read_rules(Path(__file__).with_name(FILE_NAME))
 
 
-def _first(rules: Sequence[Rule], texts: Sequence[str], kind: str) -> str | None:
+def _first_match(rules: Sequence[Rule], texts: Sequence[str], kind: str) -> str | None:
     return next((rule.item_class for text in texts for rule in rules if rule.matches(text, kind)), None)
 
 
-def _read(path: Path) -> tuple[Rule, ...]:
+def _read_rules(path: Path) -> tuple[Rule, ...]:
     content = path.read_bytes()
     try:
         lines = content.decode(
@@ -79,20 +81,20 @@ def _read(path: Path) -> tuple[Rule, ...]:
     if not {"rubric", "class"} <= set(header):
         raise UserError(f'{path}, line 1: the header must have "rubric" and "class", and may have "kind".')
     return tuple(
-        _rule(dict(zip(header, map(str.strip, row), strict=False)), f"{path}, line {rows.line_num}")
+        _parse_rule(dict(zip(header, map(str.strip, row), strict=False)), f"{path}, line {rows.line_num}")
         for row in rows
         if any(map(str.strip, row))
     )
 
 
-def _rule(row: dict[str, str], place: str) -> Rule:
+def _parse_rule(row: dict[str, str], location: str) -> Rule:
     rule = Rule(row.get("rubric", ""), fold(row.get("kind", "")), fold(row.get("class", "")))
     if not rule.rubric:
-        raise UserError(f"{place}: the rubric is empty. Give a code or a name.")
+        raise UserError(f"{location}: the rubric is empty. Give a code or a name.")
     if rule.kind not in ("", *KINDS):
-        raise UserError(f'{place}: "{rule.kind}" is not a kind. {suggestion(rule.kind, KINDS)}')
+        raise UserError(f'{location}: "{rule.kind}" is not a kind. {suggestion(rule.kind, KINDS)}')
     if rule.item_class not in (*CLASSES, UNKNOWN):
         raise UserError(
-            f'{place}: "{rule.item_class}" is not a class. {suggestion(rule.item_class, CLASSES)}'
+            f'{location}: "{rule.item_class}" is not a class. {suggestion(rule.item_class, CLASSES)}'
         )
     return rule

@@ -1,9 +1,8 @@
-"""Revenue files into the tables `revenue` and `revenue_history`."""
+"""Profiles revenue files, and extracts the tables `revenue` and `revenue_history` for a month."""
 
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from decimal import Decimal
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -14,10 +13,10 @@ from bi_pipeline.home import Home
 from bi_pipeline.intake.inputs import FileProfile, InputFile, ProfiledFile
 from bi_pipeline.intake.ledger import rejection_message
 from bi_pipeline.month import Month
-from bi_pipeline.revenue.sources.kept import VALUES, Account, kept_values
+from bi_pipeline.revenue.sources.cache import VALUES_FILE, FileSummary, cached_values_query
 from bi_pipeline.revenue.sources.layout import revenue_layouts
-from bi_pipeline.revenue.sources.naming import PRICES
 from bi_pipeline.revenue.sources.overlaps import overlap_notes
+from bi_pipeline.revenue.sources.series_names import PRICE_SERIES
 from bi_pipeline.settings.intake import IntakeSettings
 from bi_pipeline.step import Check, RejectedRowsError, Step, StepContext, StepOutput
 from bi_pipeline.warehouse.database import Database, connect, literal
@@ -27,7 +26,7 @@ from bi_pipeline.warehouse.tables.revenue import REVENUE, REVENUE_HISTORY, VALUE
 if TYPE_CHECKING:
     import pandas as pd
 
-    from bi_pipeline.revenue.sources.reading import Reading
+    from bi_pipeline.revenue.sources.reader import ParsedFile
 
 _CHECKS = {
     "rows_reconcile": "Each file's lines are loaded, skipped for a reason or rejected, and no value is lost.",
@@ -53,155 +52,174 @@ def steps(home: Home) -> list[Step]:
 
 def read(file: InputFile, home: Home) -> tuple["pd.DataFrame", list[str]]:
     """The `series`, `month`, `value` and `count` that the pipeline takes from a file, and notes."""
-    from bi_pipeline.revenue.sources.reading import by_month
+    from bi_pipeline.revenue.sources.reader import sum_by_month
 
-    with _reading(file, home) as (db, reading):
-        notes = [*reading.notes, *_tolerated(file, reading, home.settings.intake), *by_month(db, file)]
-        return _frame(db, "FROM monthly"), notes
+    with _parse(file, home) as (db, parsed):
+        notes = [*parsed.notes, *_rejection_notes(file, parsed, home.settings.intake)]
+        monthly, monthly_notes = sum_by_month(db, parsed.values, file)
+        return _frame(db, f"FROM {monthly}"), [*notes, *monthly_notes]
 
 
 def read_dated(file: InputFile, home: Home) -> tuple["pd.DataFrame", list[str]]:
     """As `read`, but `month` holds years or days for the series that the file gives by year or by day."""
-    with _reading(file, home) as (db, reading):
-        notes = [*reading.notes, *_tolerated(file, reading, home.settings.intake)]
-        return _frame(db, "SELECT *, period AS month FROM dated"), notes
+    with _parse(file, home) as (db, parsed):
+        notes = [*parsed.notes, *_rejection_notes(file, parsed, home.settings.intake)]
+        return _frame(db, f"SELECT *, period AS month FROM {parsed.values}"), notes
 
 
-def profile(file: InputFile, home: Home, kept: Path) -> FileProfile:
-    from bi_pipeline.revenue.sources.reading import by_month
+def profile(file: InputFile, home: Home, cache_dir: Path) -> FileProfile:
+    """Read a file, write its values and its summary to `cache_dir`, and say which months it holds."""
+    from bi_pipeline.revenue.sources.reader import sum_by_month
 
-    with _reading(file, home) as (db, reading):
-        notes = [*reading.notes, *by_month(db, file)]
-        db.execute(f"CREATE TEMP VIEW stored AS SELECT * REPLACE (value::{VALUE} AS value) FROM monthly")
-        db.execute(f"COPY (FROM stored ORDER BY month, series) TO {literal(kept / VALUES)}")
+    with _parse(file, home) as (db, parsed):
+        monthly, monthly_notes = sum_by_month(db, parsed.values, file)
+        values = f"(SELECT * REPLACE (value::{VALUE} AS value) FROM {monthly})"
+        db.execute(f"COPY (FROM {values} ORDER BY month, series) TO {literal(cache_dir / VALUES_FILE)}")
         months = db.execute(f"""
-            SELECT month, count(*), sum(value), bool_and(series IN {PRICES}),
+            SELECT month, count(*), sum(value), bool_and(series IN {PRICE_SERIES}),
                 md5(string_agg(concat_ws('|', series, key, value, count), chr(10) ORDER BY series))
-            FROM stored GROUP BY month ORDER BY month
+            FROM {values} GROUP BY month ORDER BY month
         """).fetchall()
-        [(count, name)] = db.execute("SELECT count(DISTINCT series), min(series) FROM stored").fetchall()
-    ledger, rejected = reading.ledger, reading.rejected
-    sums = {month: (values, total) for month, values, total, _, _ in months}
-    skipped = sum(ledger.skipped.values())
-    Account(read=ledger.read, loaded=ledger.loaded, skipped=skipped, rejected=rejected, sums=sums).save(kept)
+        [(series_count, name)] = db.execute(
+            f"SELECT count(DISTINCT series), min(series) FROM {values}"
+        ).fetchall()
+    line_counts, rejected = parsed.line_counts, parsed.rejected
+    sums = {month: (count, total) for month, count, total, _, _ in months}
+    skipped = sum(line_counts.skipped.values())
+    FileSummary(
+        read=line_counts.read, loaded=line_counts.loaded, skipped=skipped, rejected=rejected, sums=sums
+    ).save(cache_dir)
 
     contents: dict[str, list[object]] = {month: [content] for month, *_, content in months}
     for row in rejected:
         contents.setdefault(row.month or min(sums), []).append(row.model_dump())
-    what = f'the series "{name}"' if count == 1 else f"{count:,} series"
+    series = f'the series "{name}"' if series_count == 1 else f"{series_count:,} series"
     span = " to ".join(dict.fromkeys([min(sums), max(sums)]))
-    summary = (
-        f"{reading.title or 'Revenue'}, {span}: {what}, {sum(values for values, _ in sums.values()):,} values"
-    )
+    value_count = sum(count for count, _ in sums.values())
+    summary = f"{parsed.title or 'Revenue'}, {span}: {series}, {value_count:,} values"
     return FileProfile(
         {Month.parse(month): digest(content) for month, content in sorted(contents.items())},
         summary,
-        tuple(notes),
-        ledger.rejected,
+        (*parsed.notes, *monthly_notes),
+        line_counts.rejected,
         frozenset(Month.parse(month) for month, _, _, only_prices, _ in months if only_prices),
     )
 
 
 def overlaps(files: Sequence[ProfiledFile]) -> list[str]:
-    """What the last of the files repeats or revises."""
+    """Notes on the values that the last of the files repeats or revises."""
     sharing = [file for file in files if file.profile.months.keys() & files[-1].profile.months.keys()]
     if len(sharing) < 2:
         return []
     with connect() as db:
-        return overlap_notes(db, kept_values(sharing), sharing, only_last=True)
+        return overlap_notes(db, cached_values_query(sharing), sharing, only_last=True)
 
 
 def extract_month(context: StepContext, limits: IntakeSettings) -> StepOutput:
     """The month's values and those of all earlier months, from the cached input files."""
     db, month = context.db, str(context.month)
-    accounts = [Account.load(file.cache_dir) for file in context.inputs]
-    # A forecast reads all earlier months, so a row that is missing from one of them bears on this one too.
+    summaries = [FileSummary.load(file.cache_dir) for file in context.inputs]
+    # A forecast reads all earlier months, so a row rejected in one of them affects this month too.
     rejected = [
         (file.file.name + row.within, row.line, row.reason)
-        for file, account in zip(context.inputs, accounts, strict=True)
-        for row in account.rejected
+        for file, summary in zip(context.inputs, summaries, strict=True)
+        for row in summary.rejected
         if (row.month or month) <= month
     ]
     if message := rejection_message(rejected, limits):
         raise RejectedRowsError(message, rejected)
 
-    db.execute(f"CREATE TEMP VIEW offered AS FROM ({kept_values(context.inputs)}) WHERE month <= '{month}'")
-    latest = """
-        SELECT * REPLACE (first(series) OVER (PARTITION BY key ORDER BY month, arrival) AS series)
-        FROM offered
-        QUALIFY arrival = max(arrival) OVER (PARTITION BY key, month)"""
-    db.execute(f"CREATE TEMP VIEW known AS {latest if len(context.inputs) > 1 else 'FROM offered'}")
-    db.execute(f"CREATE TEMP TABLE current AS FROM known WHERE month = '{month}'")
-    this_month = f"FROM offered WHERE month = '{month}'"
-    notes = overlap_notes(db, this_month, context.inputs) if len(context.inputs) > 1 else []
+    has_several_files = len(context.inputs) > 1
+    candidates = f"FROM ({cached_values_query(context.inputs)}) WHERE month <= '{month}'"
+    latest = _latest_values(candidates) if has_several_files else candidates
+    current = "month_values"
+    db.execute(f"CREATE TEMP TABLE {current} AS FROM ({latest}) WHERE month = '{month}'")
+    month_candidates = f"FROM ({candidates}) WHERE month = '{month}'"
+    notes = overlap_notes(db, month_candidates, context.inputs) if has_several_files else []
     if rejected:
         notes.append(f"{len(rejected):,} rejected rows were left out. They are listed in rejected_rows.")
     [(count, total)] = db.execute(
-        f"SELECT count(*), sum(value) FROM current WHERE series NOT IN {PRICES}"
+        f"SELECT count(*), sum(value) FROM {current} WHERE series NOT IN {PRICE_SERIES}"
     ).fetchall()
-    files, lines, reasons = ([row[place] for row in rejected] for place in range(3))
-    listed = (
-        "SELECT unnest($1::VARCHAR[]) AS file, unnest($2::BIGINT[]) AS line, unnest($3::VARCHAR[]) AS reason"
-    )
-    if rejected:
-        db.execute(f"CREATE TEMP TABLE rejected AS {listed}", [files, lines, reasons])
     return StepOutput(
         {
-            REVENUE: "FROM current ORDER BY series",
-            REVENUE_HISTORY: f"FROM known WHERE month < '{month}' ORDER BY month, series",
-            REJECTED_ROWS: "FROM rejected" if rejected else REJECTED_ROWS.empty_query(),
+            REVENUE: f"FROM {current} ORDER BY series",
+            REVENUE_HISTORY: f"FROM ({latest}) WHERE month < '{month}' ORDER BY month, series",
+            REJECTED_ROWS: _rejected_rows_query(db, rejected),
         },
         {"headline": f"{count:,} series", "series": count, "sum of values": float(total or 0)},
         notes,
-        _reconcile(
-            db, this_month, [account.sums.get(month, (0, Decimal(0))) for account in accounts], accounts
-        ),
+        _reconcile(db, f"FROM {current}", month_candidates, summaries, month),
     )
 
 
+def _latest_values(candidates: str) -> str:
+    """A query for the value of each series and month that arrived last, under the series' first spelling."""
+    return f"""
+        SELECT * REPLACE (first(series) OVER (PARTITION BY key ORDER BY month, arrival) AS series)
+        FROM ({candidates})
+        QUALIFY arrival = max(arrival) OVER (PARTITION BY key, month)
+    """
+
+
+def _rejected_rows_query(db: Database, rejected: Sequence[tuple[str, int, str]]) -> str:
+    if not rejected:
+        return REJECTED_ROWS.empty_query()
+    table = "rejected"
+    columns = "unnest($1::VARCHAR[]) AS file, unnest($2::BIGINT[]) AS line, unnest($3::VARCHAR[]) AS reason"
+    db.execute(f"CREATE TEMP TABLE {table} AS SELECT {columns}", list(map(list, zip(*rejected, strict=True))))
+    return f"FROM {table}"
+
+
 def _reconcile(
-    db: Database, offered: str, sums: Sequence[tuple[int, Decimal]], accounts: Sequence[Account]
+    db: Database, loaded: str, candidates: str, summaries: Sequence[FileSummary], month: str
 ) -> list[Check]:
-    [(loaded, total), (revised, revised_total)] = [
-        db.execute(f"SELECT count(*), coalesce(sum(value), 0) FROM ({rows})").fetchall()[0]
-        for rows in ("FROM current", f"{offered} QUALIFY arrival < max(arrival) OVER (PARTITION BY key)")
+    """Check that the month's `loaded` values and superseded `candidates` add up to the files' summaries."""
+    superseded = f"{candidates} QUALIFY arrival < max(arrival) OVER (PARTITION BY key)"
+    [(loaded_count, loaded_sum), (superseded_count, superseded_sum)] = [
+        db.execute(f"SELECT count(*), coalesce(sum(value), 0) FROM ({query})").fetchall()[0]
+        for query in (loaded, superseded)
     ]
-    count, expected = sum(count for count, _ in sums), sum(total for _, total in sums)
-    lines = sum(account.read for account in accounts)
+    in_files = [summary.sums[month] for summary in summaries if month in summary.sums]
+    expected_count, expected_sum = sum(count for count, _ in in_files), sum(total for _, total in in_files)
+    lines = sum(summary.read for summary in summaries)
     return [
         Check(
             "rows_reconcile",
-            count == loaded + revised and all(account.balanced for account in accounts),
-            f"{lines:,} lines give {count:,} values: {loaded:,} loaded, {revised:,} superseded.",
+            expected_count == loaded_count + superseded_count and all(each.balanced for each in summaries),
+            f"{lines:,} lines give {expected_count:,} values: "
+            f"{loaded_count:,} loaded, {superseded_count:,} superseded.",
             blocking=True,
         ),
         Check(
             "money_reconciles",
-            expected == total + revised_total,
-            f"The files hold {expected:,.2f}: {total:,.2f} loaded, {revised_total:,.2f} superseded.",
+            expected_sum == loaded_sum + superseded_sum,
+            f"The files hold {expected_sum:,.2f}: "
+            f"{loaded_sum:,.2f} loaded, {superseded_sum:,.2f} superseded.",
             blocking=True,
         ),
     ]
 
 
 @contextmanager
-def _reading(file: InputFile, home: Home) -> Iterator[tuple[Database, "Reading"]]:
-    from bi_pipeline.revenue.sources.reading import read_file
+def _parse(file: InputFile, home: Home) -> Iterator[tuple[Database, "ParsedFile"]]:
+    """The file read into a temporary database. A file without any value is refused."""
+    from bi_pipeline.revenue.sources.reader import read_file
 
     with (
         tempfile.TemporaryDirectory() as scratch,
         connect(Path(scratch) / "spill", home.settings.run.memory_gib) as db,
     ):
-        reading = read_file(file, home, db, Path(scratch))
-        if not db.execute("FROM dated LIMIT 1").fetchall():
-            _tolerated(file, reading, IntakeSettings())
+        parsed = read_file(file, home, db, Path(scratch))
+        if not db.execute(f"FROM {parsed.values} LIMIT 1").fetchall():
+            _rejection_notes(file, parsed, IntakeSettings())
             raise InputError(f"{file.name} has a header but no values. Export it again.")
-        yield db, reading
+        yield db, parsed
 
 
-def _tolerated(file: InputFile, reading: "Reading", limits: IntakeSettings) -> list[str]:
-    """A note on each rejected row, or an error if there are too many."""
-    rows = [(file.name + row.within, row.line, row.reason) for row in reading.rejected]
+def _rejection_notes(file: InputFile, parsed: "ParsedFile", limits: IntakeSettings) -> list[str]:
+    """A note on each rejected row. Raises if `limits` allows fewer."""
+    rows = [(file.name + row.within, row.line, row.reason) for row in parsed.rejected]
     if message := rejection_message(rows, limits):
         raise RejectedRowsError(message, rows)
     return [f"{name}, line {line} was left out: {reason}." for name, line, reason in rows]

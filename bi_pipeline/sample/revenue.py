@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from bi_pipeline.month import Month
 
 MAIN_SERIES = "synthetic property revenue"
-# Invented too, but the forecasts know the price index by this name.
+# Synthetic too, but the forecasts look the price index up by this name.
 PRICE_INDEX = "ipca_index"
 YEARS = 6
 LAST_YEAR_TOTAL = 635_094_000
@@ -17,7 +17,7 @@ LAST_YEAR_TOTAL = 635_094_000
 MAY_PEAK = (3.6, 3.4, 4.2, 7.5, 22.0, 12.5, 9.5, 8.4, 7.6, 7.4, 7.0, 6.9)
 JUNE_PEAK = (3.7, 3.3, 4.1, 4.6, 8.0, 24.0, 11.0, 9.2, 8.3, 8.0, 7.8, 8.0)
 # name: (first month's level, yearly growth, noise, calendar weights)
-SIBLINGS = {
+OTHER_SERIES = {
     "synthetic rents": (2.4e6, 0.07, 0.02, (1.0,) * 12),
     "synthetic transfer fees": (6.0e6, 0.12, 0.07, (7, 7, 8, 8, 8, 8, 9, 9, 8, 8, 9, 12)),
     "synthetic fines": (4.0e5, 0.03, 0.18, (6, 6, 7, 7, 7, 8, 11, 12, 10, 9, 9, 8)),
@@ -41,7 +41,7 @@ def revenue_series(seed: int = 0) -> dict[str, NDArray[np.float64]]:
     main = np.round(main * LAST_YEAR_TOTAL / main[-12:].sum())
     main[-1] += LAST_YEAR_TOTAL - main[-12:].sum()
     series = {MAIN_SERIES: main}
-    for name, (level, growth, spread, weights) in SIBLINGS.items():
+    for name, (level, growth, spread, weights) in OTHER_SERIES.items():
         season = np.tile(weights, YEARS) / np.mean(weights)
         series[name] = np.round(level * (1 + growth) ** years * season * noise(spread), 2)
     series[PRICE_INDEX] = np.round(3000 * np.cumprod(1.0038 * noise(0.002)), 2)

@@ -32,7 +32,7 @@ def load(unpack, db, tmp_path):
     def load(content, **options):
         header = find_header(next(previews(unpack(content, **options)[0])), lambda keys: "id" in keys)
         cells = load_cells(db, header, tmp_path / "scratch")
-        assert cells.ledger.balanced
+        assert cells.line_counts.balanced
         return cells
 
     return load

@@ -42,8 +42,8 @@ def test_every_line_is_loaded_skipped_for_a_reason_or_rejected(load):
         'Folha\n\nid;nome;pay\n1;"a\nb";2\n2;c\nid;nome;pay\n3;d;4;5\n4;e;6\nTotal;;8\n;;\nFonte: SIAPE\n'
     )
     assert rows(cells) == [(4, "1", "a\nb", "2"), (9, "4", "e", "6")]
-    assert [line for line, _ in cells.ledger.rejected] == [6, 8]
-    assert cells.ledger.skip_reasons == (
+    assert [line for line, _ in cells.line_counts.rejected] == [6, 8]
+    assert cells.line_counts.skip_reasons == (
         "blank: 2, continuation of a quoted cell: 1, header: 2, note: 1, title: 1, total: 1"
     )
 
@@ -59,7 +59,7 @@ def test_every_line_is_loaded_skipped_for_a_reason_or_rejected(load):
     ],
 )
 def test_data_that_resembles_a_note_or_a_total_is_loaded(load, row):
-    assert load(f"id;a;b;c;d;pay\n{row}\n").ledger.loaded == 1
+    assert load(f"id;a;b;c;d;pay\n{row}\n").line_counts.loaded == 1
 
 
 @pytest.mark.parametrize(
@@ -80,7 +80,7 @@ def test_text_comes_out_as_it_was_meant(load, content):
 
 @pytest.mark.parametrize("stump", ["9;a", "9;a;12", "9;a;1234,", "9;a;1234,5", "9"])
 def test_a_last_row_that_is_cut_off_is_rejected(load, stump):
-    ((line, reason),) = load("id;nome;pay\n" + "1;a;1234,50\n" * 2 + stump).ledger.rejected
+    ((line, reason),) = load("id;nome;pay\n" + "1;a;1234,50\n" * 2 + stump).line_counts.rejected
     assert (line, "cut off" in reason) == (4, True)
 
 
@@ -89,7 +89,7 @@ def test_a_short_last_number_among_whole_ones_gets_a_warning(load):
 
 
 def test_a_last_row_needs_no_line_end(load):
-    assert load("id;nome;pay\n" + "1;a;1234,50\n" * 6 + "2;b;0,10").ledger.loaded == 7
+    assert load("id;nome;pay\n" + "1;a;1234,50\n" * 6 + "2;b;0,10").line_counts.loaded == 7
 
 
 @pytest.mark.parametrize(
@@ -119,11 +119,8 @@ def test_a_stray_cell_far_from_the_table_does_not_exhaust_memory(load):
         load(content.getvalue())
 
 
-def test_sifted_rows_are_counted_under_their_first_reason(load):
-    cells = load("id;pay\n1;5\n2;6\n3;7\n").sift({"odd": "c1 <> '6'"}, {"first": "c0 = '1'"})
+def test_rejected_rows_are_counted_under_their_first_reason(load):
+    cells = load("id;pay\n1;5\n2;6\n3;7\n").reject_rows({"first": "c0 = '1'", "odd": "c1 <> '6'"})
     assert rows(cells) == [(3, "2", "6")]
-    assert (cells.ledger.skipped["first"], cells.ledger.rejected, cells.ledger.balanced) == (
-        1,
-        ((4, "odd"),),
-        True,
-    )
+    assert cells.line_counts.rejected == ((2, "first"), (4, "odd"))
+    assert cells.line_counts.balanced

@@ -19,7 +19,7 @@ def column(load):
             "id;x\n" + "".join(f"{n};{text}\n" for n, text in enumerate(texts.split("|"))), **options
         )
         parsed = reader(cells, "c1")
-        bad = " OR ".join(parsed.faults.values()) or "false"
+        bad = " OR ".join(parsed.reject_rules.values()) or "false"
         shown = f"CASE WHEN {bad} THEN 'rejected' ELSE ({parsed.value})::VARCHAR END"
         query = f"SELECT {shown} FROM {cells.view} ORDER BY line"
         return "|".join(value or "" for (value,) in cells.db.execute(query).fetchall())

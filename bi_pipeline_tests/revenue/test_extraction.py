@@ -10,7 +10,7 @@ from bi_pipeline.flow.pipeline import silent
 from bi_pipeline.intake.inputs import InputFile
 from bi_pipeline.month import Month
 from bi_pipeline.revenue import extraction
-from bi_pipeline.revenue.sources.kept import VALUES
+from bi_pipeline.revenue.sources.cache import VALUES_FILE
 from bi_pipeline.step import RejectedRowsError
 from bi_pipeline.warehouse.database import connect
 from bi_pipeline_tests.support import add, configure, run
@@ -86,10 +86,10 @@ def test_a_rejected_row_of_unknown_month_stops_every_month(home, drop):
         extract(home, "2021-01")
 
 
-def test_values_that_went_missing_after_the_survey_fail_the_checks(home, drop):
-    kept = drop("a.csv", "a,2021-01,1", "b,2021-01,2").profiled.cache_dir / VALUES
+def test_values_that_went_missing_after_profiling_fail_the_checks(home, drop):
+    cached = drop("a.csv", "a,2021-01,1", "b,2021-01,2").profiled.cache_dir / VALUES_FILE
     with connect() as db:
-        db.execute(f"CREATE TABLE fewer AS FROM '{kept}' LIMIT 1; COPY fewer TO '{kept}'")
+        db.execute(f"CREATE TABLE fewer AS FROM '{cached}' LIMIT 1; COPY fewer TO '{cached}'")
     with pytest.raises(CheckFailedError) as failure:
         extract(home, "2021-01")
     assert [check.name for check in failure.value.checks] == ["rows_reconcile", "money_reconciles"]

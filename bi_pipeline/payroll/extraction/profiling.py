@@ -1,86 +1,95 @@
-"""A first look at a payroll file, which reads all but the largest to the end."""
+"""Profiles a payroll file: finds its payrolls and their months, and caches all but the largest."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
 
 from bi_pipeline.errors import InputError
 from bi_pipeline.files import digest
 from bi_pipeline.home import Home
 from bi_pipeline.intake.inputs import FileProfile, InputFile
 from bi_pipeline.month import Month
-from bi_pipeline.payroll.extraction.payrolls import Payroll, keep, open_kept, read_part, save_record
-from bi_pipeline.payroll.extraction.wording import headline, span
+from bi_pipeline.payroll.extraction.cache import (
+    CachedPayroll,
+    cached_tables,
+    month_digests,
+    write_index,
+    write_tables,
+)
+from bi_pipeline.payroll.extraction.loading import read_payroll
+from bi_pipeline.payroll.extraction.messages import headline, month_range
 from bi_pipeline.payroll.sources import recognise
-from bi_pipeline.payroll.sources.part import Reading, Stage
+from bi_pipeline.payroll.sources.base import ReadContext, ReadReport
 from bi_pipeline.warehouse.database import Database, connect
 
-_NAMED_MEMBERS = 5
+_MAX_MEMBERS_NAMED = 5
 
 
-def profile_file(file: InputFile, home: Home, kept: Path) -> FileProfile:
+def profile_file(file: InputFile, home: Home, cache_dir: Path) -> FileProfile:
     with (
-        TemporaryDirectory(dir=kept) as scratch,
+        TemporaryDirectory(dir=cache_dir) as scratch,
         connect(Path(scratch) / "spill", home.settings.run.memory_gib) as db,
     ):
-        parts, others = recognise(file, home, Path(scratch))
+        all_detected, ignored = recognise(file, home, Path(scratch))
         payrolls, contents = [], defaultdict(list)
-        for number, part in enumerate(parts):
-            reading, months = None, {str(part.deferred_month): file.sha256}
-            if not part.deferred_month:
-                stage = Stage(db, "being_read", Path(scratch))
-                reading = read_part(part, file, home, stage)
-                months = _with_rejections(keep(stage, kept, number), reading)
-                db.execute(f"DROP SCHEMA {stage.schema} CASCADE")
-            member = part.name if len(parts) > 1 else ""
-            payrolls.append(Payroll(number, member, part.source, part.title, tuple(sorted(months)), reading))
+        for number, detected in enumerate(all_detected):
+            report, months = None, {str(detected.deferred_month): file.sha256}
+            if not detected.deferred_month:
+                context = ReadContext(db, "profiling", Path(scratch))
+                tables, report = read_payroll(detected, file, home, context)
+                write_tables(db, tables, cache_dir, number)
+                months = _with_rejections(month_digests(db, cached_tables(cache_dir, number)), report)
+                db.execute(f"DROP SCHEMA {context.schema} CASCADE")
+            member = detected.name if len(all_detected) > 1 else ""
+            payrolls.append(
+                CachedPayroll(number, member, detected.source, detected.title, tuple(sorted(months)), report)
+            )
             for month, content in months.items():
                 contents[month].append(content)
-        summary = _summary(db, payrolls, kept)
+        summary = _summary(db, payrolls, cache_dir)
     _check_month_option(file, sorted(contents))
-    save_record(kept, payrolls)
-    readings = [(payroll, payroll.reading) for payroll in payrolls if payroll.reading]
+    write_index(cache_dir, payrolls)
+    reports = [(payroll, payroll.report) for payroll in payrolls if payroll.report]
     return FileProfile(
         {Month.parse(month): digest(content) for month, content in sorted(contents.items())},
         summary,
-        (*(note for _, reading in readings for note in reading.notes), *_left_out(others)),
-        tuple((row.line, payroll.reason(row)) for payroll, reading in readings for row in reading.rejected),
+        (*(note for _, report in reports for note in report.notes), *_ignored_note(ignored)),
+        tuple((row.line, payroll.reason(row)) for payroll, report in reports for row in report.rejected),
     )
 
 
-def _with_rejections(months: Mapping[str, str], reading: Reading) -> dict[str, str]:
-    """Digests that cover rejected rows too. A month that has only those must stop, not seem to lack input."""
-    held = {*months, *(row.month for row in reading.rejected if row.month)}
-    return {month: digest(months.get(month), reading.rejected_in(month), reading.columns) for month in held}
+def _with_rejections(months: Mapping[str, str], report: ReadReport) -> dict[str, str]:
+    """Adds rejected rows to the digests. A month with only such rows is listed too, so that it fails."""
+    held = {*months, *(row.month for row in report.rejected if row.month)}
+    return {month: digest(months.get(month), report.rejected_in(month), report.columns) for month in held}
 
 
 def _check_month_option(file: InputFile, months: Sequence[str]) -> None:
     if file.options.month and list(months) != [str(Month.parse(file.options.month))]:
         raise InputError(
-            f"{file.name} says that it holds {span(months)}, not {file.options.month}. "
+            f"{file.name} says that it holds {month_range(months)}, not {file.options.month}. "
             "Leave out --month, which is for files that state none."
         )
 
 
-def _summary(db: Database, payrolls: Sequence[Payroll], kept: Path) -> str:
+def _summary(db: Database, payrolls: Sequence[CachedPayroll], cache_dir: Path) -> str:
     titles = ", ".join(dict.fromkeys(payroll.title for payroll in payrolls))
-    months = span(sorted({month for payroll in payrolls for month in payroll.months}))
-    if not all(payroll.reading for payroll in payrolls):
+    months = month_range(sorted({month for payroll in payrolls for month in payroll.months}))
+    if not all(payroll.report for payroll in payrolls):
         return f"{titles}, {months}: a large file, which is read and checked when its month is run"
-    totals = [_totals(db, kept, payroll) for payroll in payrolls]
+    payslips = [cached_tables(cache_dir, payroll.number).payslips for payroll in payrolls]
+    query = "SELECT count(*), sum(gross), sum(deductions) FROM "
+    totals = [db.execute(query + table).fetchall()[0] for table in payslips]
     count, gross, deductions = map(sum, zip(*totals, strict=True))
     return f"{titles}, {months}: {headline(count, Decimal(gross))}, R$ {deductions:,.2f} deductions"
 
 
-def _totals(db: Database, kept: Path, payroll: Payroll) -> tuple[Any, ...]:
-    schema = f"payroll_{payroll.number}"
-    open_kept(db, schema, kept, payroll)
-    return db.execute(f"SELECT count(*), sum(gross), sum(deductions) FROM {schema}.payslips").fetchall()[0]
-
-
-def _left_out(labels: Sequence[str]) -> list[str]:
-    more = f" and {len(labels) - _NAMED_MEMBERS:,} more" if len(labels) > _NAMED_MEMBERS else ""
-    return [f"Left out, as no layout reads it: {', '.join(labels[:_NAMED_MEMBERS])}{more}."] if labels else []
+def _ignored_note(labels: Sequence[str]) -> list[str]:
+    more = f" and {len(labels) - _MAX_MEMBERS_NAMED:,} more" if len(labels) > _MAX_MEMBERS_NAMED else ""
+    return (
+        [f"Left out, as no layout reads it: {', '.join(labels[:_MAX_MEMBERS_NAMED])}{more}."]
+        if labels
+        else []
+    )

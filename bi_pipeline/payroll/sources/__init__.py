@@ -1,7 +1,7 @@
 """Payroll sources, recognised from their content.
 
 A table needs only a layout, in `layouts/`. Any other format is a module here that defines
-`find_parts(members, layouts) -> list[Part]`, and returns nothing for what it does not recognise.
+`detect_payrolls(members, layouts) -> list[DetectedPayroll]` and ignores the members it does not recognise.
 """
 
 import importlib
@@ -13,24 +13,29 @@ from bi_pipeline.home import Home
 from bi_pipeline.intake.archives import members
 from bi_pipeline.intake.inputs import InputFile
 from bi_pipeline.intake.layouts import choose_layout
+from bi_pipeline.payroll.sources.base import DetectedPayroll
 from bi_pipeline.payroll.sources.catalogue import payroll_layouts
-from bi_pipeline.payroll.sources.part import Part
 
 
-def recognise(file: InputFile, home: Home, scratch: Path) -> tuple[list[Part], list[str]]:
-    """The payrolls in a file, and the labels of the members and sheets that are no part of any."""
+def recognise(file: InputFile, home: Home, scratch: Path) -> tuple[list[DetectedPayroll], list[str]]:
+    """The payrolls in a file, and the labels of the members and sheets that belong to none of them."""
     layouts = payroll_layouts(home)
     if name := file.options.layout:
         layouts = {name.removesuffix(".toml"): choose_layout(layouts, name)}
-    everything = members(file, home.settings.intake, scratch)
-    left, parts = everything, []
+    all_members = members(file, home.settings.intake, scratch)
+    remaining, payrolls = all_members, []
     for module in pkgutil.iter_modules(__path__):
-        if find_parts := getattr(importlib.import_module(f"{__name__}.{module.name}"), "find_parts", None):
-            parts += find_parts(left, layouts)
-            taken = {label for part in parts for label in part.members}
-            left = [member for member in left if member.label not in taken]
-    if not parts:
-        from bi_pipeline.payroll.sources.tables.unknown import explain
+        if detect_payrolls := getattr(
+            importlib.import_module(f"{__name__}.{module.name}"), "detect_payrolls", None
+        ):
+            payrolls += detect_payrolls(remaining, layouts)
+            taken = {label for payroll in payrolls for label in payroll.members}
+            remaining = [member for member in remaining if member.label not in taken]
+    if not payrolls:
+        from bi_pipeline.payroll.sources.tables.unrecognised import explain_unrecognised
 
-        raise InputError(explain(everything, layouts, home.layouts))
-    return parts, [*(member.label for member in left), *(label for part in parts for label in part.left_out)]
+        raise InputError(explain_unrecognised(all_members, layouts, home.layouts))
+    return payrolls, [
+        *(member.label for member in remaining),
+        *(label for payroll in payrolls for label in payroll.ignored_sheets),
+    ]

@@ -15,7 +15,7 @@ from bi_pipeline.payroll.sources.layout import (
     ITEM_FACTS,
     PAY_FACTS,
     VOCABULARIES,
-    Cell,
+    FactSource,
     Layout,
 )
 
@@ -25,15 +25,15 @@ BUILT_IN = Path(__file__).with_name("layouts")
 def payroll_layouts(home: Home) -> dict[str, Layout]:
     """Every layout by name, in the order in which they are tried."""
     layouts, own = _built_in(), own_layouts(home)
-    completed = {}
+    resolved = {}
     for name, layout in own.items():
-        # A layout may be based on the built-in one whose place it takes.
+        # A layout may be based on the built-in one that it overrides.
         others = {other: base for other, base in own.items() if other != name}
-        completed[name] = _completed(name, layout, layouts | others)
-        if fault := _fault(completed[name]):
-            raise UserError(f"{home.layouts / name}.toml: {fault}")
-    # A table with a new column still fits its old layout, so the fuller one goes first.
-    fullest = sorted(completed.items(), key=lambda each: -len(each[1].income | each[1].deductions))
+        resolved[name] = _resolve_base(name, layout, layouts | others)
+        if error := _first_error(resolved[name]):
+            raise UserError(f"{home.layouts / name}.toml: {error}")
+    # A table with a new column still fits its old layout, so layouts with more columns are tried first.
+    fullest = sorted(resolved.items(), key=lambda each: -len(each[1].income | each[1].deductions))
     return dict(fullest) | {name: layout for name, layout in layouts.items() if name not in own}
 
 
@@ -44,10 +44,10 @@ def own_layouts(home: Home) -> dict[str, Layout]:
 @cache
 def _built_in() -> dict[str, Layout]:
     layouts = load_layouts([BUILT_IN], "payroll", Layout)
-    return {name: _completed(name, layout, layouts) for name, layout in layouts.items()}
+    return {name: _resolve_base(name, layout, layouts) for name, layout in layouts.items()}
 
 
-def _completed(name: str, layout: Layout, bases: dict[str, Layout]) -> Layout:
+def _resolve_base(name: str, layout: Layout, bases: dict[str, Layout]) -> Layout:
     if layout.based_on is None:
         return layout
     if layout.based_on not in bases:
@@ -56,18 +56,18 @@ def _completed(name: str, layout: Layout, bases: dict[str, Layout]) -> Layout:
             + suggestion(layout.based_on, bases)
         )
     others = {other: base for other, base in bases.items() if other != layout.based_on}
-    base = _completed(name, bases[layout.based_on], others)
-    return Layout.model_validate(_merged(base.model_dump(), layout.model_dump(exclude_unset=True)))
+    base = _resolve_base(name, bases[layout.based_on], others)
+    return Layout.model_validate(_merge(base.model_dump(), layout.model_dump(exclude_unset=True)))
 
 
-def _merged(base: Any, changes: Any) -> Any:
+def _merge(base: Any, changes: Any) -> Any:
     if not (isinstance(base, dict) and isinstance(changes, dict)):
         return changes
-    return base | {key: _merged(base.get(key), change) for key, change in changes.items()}
+    return base | {key: _merge(base.get(key), change) for key, change in changes.items()}
 
 
-def _fault(layout: Layout) -> str | None:
-    """What keeps a layout from being usable, once it has taken all that it takes from its base."""
+def _first_error(layout: Layout) -> str | None:
+    """The first validation error of a layout that has been merged with its base, if any."""
     if layout.fita:
         missing = [name for name in FITA_FIELDS if name not in layout.fita.positions]
         return (
@@ -76,7 +76,7 @@ def _fault(layout: Layout) -> str | None:
     wide = bool(layout.income or layout.deductions)
     people = layout.people.columns if layout.people else {}
     included = [part for item in (layout.income | layout.deductions).values() for part in item.includes]
-    faults = {
+    errors = {
         "name the columns of amounts under [income] and [deductions], or else give amount under [columns].": (
             wide == ("amount" in layout.columns)
         ),
@@ -87,9 +87,9 @@ def _fault(layout: Layout) -> str | None:
             layout.is_long and not layout.key and not {"person_id", "cpf", "name"} & set(layout.columns)
         ),
         "rubric and amount cannot be optional.": any(
-            set(cell.column) & set(layout.optional)
+            set(source.column) & set(layout.optional)
             for fact in ("rubric", "amount")
-            for cell in layout.columns.get(fact, ())
+            for source in layout.columns.get(fact, ())
         ),
         "a column cannot be under both [income] and [deductions].": bool(
             set(layout.income) & set(layout.deductions)
@@ -99,20 +99,20 @@ def _fault(layout: Layout) -> str | None:
     }
     for kind in (layout.income, layout.deductions):
         for name, item in kind.items():
-            faults[f'"{name}" includes a column that is not listed beside it.'] = not (
+            errors[f'"{name}" includes a column that is not listed beside it.'] = not (
                 set(item.includes) <= set(kind) - {name}
             )
-    faults["subtotals include one another in a circle."] = _is_circular(layout)
-    faults["a column is included in more than one subtotal."] = len(included) > len(set(included))
-    for fact, cells in [*layout.columns.items(), *people.items()]:
+    errors["subtotals include one another in a circle."] = _is_circular(layout)
+    errors["a column is included in more than one subtotal."] = len(included) > len(set(included))
+    for fact, sources in [*layout.columns.items(), *people.items()]:
         if known := VOCABULARIES.get(fact):
-            words = {word for cell in cells for word in [*cell.values.values(), cell.value] if word}
-            faults[f"{fact} can only be {', '.join(known)}."] = not words <= set(known)
+            words = {word for source in sources for word in [*source.values.values(), source.value] if word}
+            errors[f"{fact} can only be {', '.join(known)}."] = not words <= set(known)
         if fact in (*AMOUNTS, *DATES):
-            faults[f"{fact} takes the name of one column."] = cells != (
-                Cell(column=cells[0].column[:1] or ("?",)),
+            errors[f"{fact} takes the name of one column."] = sources != (
+                FactSource(column=sources[0].column[:1] or ("?",)),
             )
-    return next((fault for fault, holds in faults.items() if holds), None)
+    return next((error for error, applies in errors.items() if applies), None)
 
 
 def _is_circular(layout: Layout) -> bool:

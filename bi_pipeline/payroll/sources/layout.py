@@ -1,4 +1,7 @@
-"""A payroll layout: the TOML file that says where a source keeps each fact."""
+"""The schema of a payroll layout: a TOML file that maps a source's columns to the facts of a payslip.
+
+A fact is a field that a source may provide, such as `month`, `cpf` or `amount`. `FACTS` lists them.
+"""
 
 import re
 from typing import Annotated, Any, Literal, Self, get_args
@@ -61,23 +64,23 @@ def _compiles(pattern: str) -> str:
     return pattern
 
 
-def _listed(value: object) -> object:
+def _as_list(value: object) -> object:
     return value if isinstance(value, list | tuple) else [value]
 
 
-def _short_for(key: str) -> BeforeValidator:
+def _shorthand_for(key: str) -> BeforeValidator:
     return BeforeValidator(lambda value: {key: value} if isinstance(value, str) else value)
 
 
-Names = Annotated[tuple[str, ...], BeforeValidator(_listed)]
+Names = Annotated[tuple[str, ...], BeforeValidator(_as_list)]
 Pattern = Annotated[str, AfterValidator(_compiles)]
 
 
-class _Table(BaseModel):
+class _Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True)
 
 
-class Cell(_Table):
+class FactSource(_Section):
     """Where a fact, or a piece of one, comes from. A column's name may list alternatives, as `a|b`."""
 
     column: Names = ()
@@ -89,7 +92,7 @@ class Cell(_Table):
     """The first expression found in the cell, once folded to `lower_case_words`, gives the fact."""
 
     @model_validator(mode="after")
-    def _says_something(self) -> Self:
+    def _validate(self) -> Self:
         if not self.column and self.value is None:
             raise ValueError("give a column or a value")
         if self.extract and not re.compile(self.extract).groups:
@@ -102,41 +105,43 @@ class Cell(_Table):
         return self
 
 
-Cells = Annotated[tuple[Annotated[Cell, _short_for("column")], ...], BeforeValidator(_listed)]
-Facts = dict[Annotated[str, _one_of("a fact of a payslip", FACTS)], Cells]
+FactSources = Annotated[
+    tuple[Annotated[FactSource, _shorthand_for("column")], ...], BeforeValidator(_as_list)
+]
+Facts = dict[Annotated[str, _one_of("a fact of a payslip", FACTS)], FactSources]
 
 
-class Item(_Table):
+class AmountColumn(_Section):
     """A column of amounts in a wide table."""
 
     item_class: Annotated[str, _one_of("a class", (*CLASSES, UNKNOWN, ""))] = ""
-    """Empty leaves it to the table of rubrics."""
+    """If empty, the class is looked up in `rubrics.csv`."""
     includes: Names = ()
     """Makes it a subtotal of other columns, of which only the remainder is an item."""
     outside_stated_net: bool = False
 
     @model_validator(mode="before")
     @classmethod
-    def _spelt_as_in_toml(cls, value: Any) -> Any:
+    def _from_toml(cls, value: Any) -> Any:
         if isinstance(value, dict):
             return {"item_class" if key == "class" else key: entry for key, entry in value.items()}
         return {"item_class": value} if isinstance(value, str) else value
 
 
-class Register(_Table):
+class RegisterLayout(_Section):
     """A second table in the same archive, which describes the people. It is joined on the layout's `key`."""
 
     columns: Facts = {}
 
 
-class Situation(_Table):
+class Situation(_Section):
     status: Status = "active"
     bond: Bond | None = None
     deceased: bool = False
-    """The record describes whoever left the pension, so its dates say nothing of the person paid."""
+    """The record's dates are those of the person who died, not of the pensioner who is paid."""
 
 
-class Fita(_Table):
+class FitaLayout(_Section):
     positions: dict[
         Annotated[str, _one_of("a field of the fita", FITA_FIELDS)], tuple[PositiveInt, PositiveInt]
     ] = {}
@@ -145,10 +150,10 @@ class Fita(_Table):
     situations: dict[str, Situation] = {}
 
 
-class Layout(_Table):
+class Layout(_Section):
     title: str = ""
     based_on: str | None = None
-    """A layout from which to take whatever this one does not say."""
+    """The layout that provides the keys which this one leaves out."""
     decimal: Literal[",", "."] | None = None
     deduction_sign: Literal["positive", "negative", "either", "by_payslip"] | None = None
     """How an ordinary deduction is written. Left out, it is the sign that most of them have."""
@@ -160,10 +165,10 @@ class Layout(_Table):
     key: Names = ()
     """The columns that tell payslips apart in a long table, and that join a register."""
     columns: Facts = {}
-    income: dict[str, Item] = {}
-    deductions: dict[str, Item] = {}
-    people: Register | None = None
-    fita: Fita | None = None
+    income: dict[str, AmountColumn] = {}
+    deductions: dict[str, AmountColumn] = {}
+    people: RegisterLayout | None = None
+    fita: FitaLayout | None = None
 
     @property
     def is_long(self) -> bool:

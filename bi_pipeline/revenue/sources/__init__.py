@@ -1,5 +1,10 @@
-"""Revenue series from whatever shape a file has.
+"""Reads revenue series from a table of any shape.
 
-`finding` picks the tables, `header` and `shape` tell what their columns are, `entries` turns each cell
-of amounts into a row, `settling` deals with what spans rows, and `reading` accounts for every line.
+`reader` runs these stages in order:
+
+1. `table_discovery` chooses the tables and their layouts, and `header_detection` finds each one's header.
+2. `column_roles` decides which columns hold periods, labels and amounts.
+3. `periods` and `row_labels` give each row its period and its series.
+4. `unpivot` makes one row per amount, and `entries` parses it or says why it is skipped or rejected.
+5. `normalise` handles what spans rows: totals, spellings of a series, days or months, and repeats.
 """

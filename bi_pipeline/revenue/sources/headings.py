@@ -1,11 +1,11 @@
-"""What a column's heading says about the values under it: a period, or part of one, and a name."""
+"""Parses a column's heading into a period, or part of one, and a label."""
 
 import re
 from dataclasses import dataclass
 
 from bi_pipeline.intake.periods import is_month_name, month_number, parse_period, year_number
-from bi_pipeline.intake.rows import is_figure
-from bi_pipeline.revenue.sources.words import is_summary
+from bi_pipeline.intake.rows import is_number
+from bi_pipeline.revenue.sources.vocabulary import is_summary
 
 _WITH_POINTS = re.compile(r"\d\d?\.\d\d?\.\d\d(\d\d)?|\d{4}\.\d\d\.\d\d|\d\d\.(19|20)\d\d")
 
@@ -23,7 +23,7 @@ def period_kind(text: str) -> str | None:
         return "month"
     if year_number(text):
         return "year"
-    if is_figure(text) and not (
+    if is_number(text) and not (
         _WITH_POINTS.fullmatch(text) or re.fullmatch(r"\d{6}|\d{8}|\d{4}\.\d\d", text)
     ):
         return None
@@ -33,7 +33,7 @@ def period_kind(text: str) -> str | None:
 
 def is_amount(text: str) -> bool:
     """Whether a cell is a number, and not a date that is written with points."""
-    return is_figure(text) and not _WITH_POINTS.fullmatch(text)
+    return is_number(text) and not _WITH_POINTS.fullmatch(text)
 
 
 def could_be_period(text: str) -> bool:
@@ -41,7 +41,7 @@ def could_be_period(text: str) -> bool:
     return bool(period_kind(text) or month_number(text) or parse_period(text, serials=True))
 
 
-def read_heading(text: str) -> Heading:
+def parse_heading(text: str) -> Heading:
     """The longest period at either end of a heading, as in `jan/21`, `Previsto 2021` or `2021 Jan ICMS`."""
     if kind := period_kind(text):
         return Heading(kind, text, "")

@@ -1,4 +1,4 @@
-"""A revenue layout: what to do with a table where its content does not say."""
+"""The schema of a revenue layout: a TOML file that states what cannot be inferred from a table."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
@@ -52,7 +52,7 @@ class Layout(BaseModel):
     """The decimal mark, unless `--decimal` says otherwise."""
 
     thousands_comma_years: tuple[int, ...] = ()
-    """Years in which a comma parts thousands and trailing zeros were lost, so that `154,75` is 154,750."""
+    """Years in which a comma separates thousands and trailing zeros were lost: `154,75` is 154,750."""
 
     @property
     def columns(self) -> list[str]:

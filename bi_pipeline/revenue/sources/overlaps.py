@@ -1,26 +1,18 @@
-"""Files that give a value for the same series and month. The one that arrived last counts."""
+"""Notes on files that give a value for the same series and month. The file that arrived last wins."""
 
 from collections.abc import Sequence
 
 from bi_pipeline.intake.inputs import ProfiledFile
-from bi_pipeline.warehouse.database import Database
+from bi_pipeline.warehouse.database import Database, read_sql
 
 
 def overlap_notes(
     db: Database, values: str, files: Sequence[ProfiledFile], only_last: bool = False
 ) -> list[str]:
-    """A note for each pair of files of which the later takes the place of the earlier in `values`."""
-    rows = db.execute(f"""
-        SELECT arrival, earlier, count(*), count(*) FILTER (value <> old), min(month), max(month),
-            min_by({{'series': series, 'month': month, 'old': old, 'new': value}}, (month, series))
-                FILTER (value <> old)
-        FROM (
-            SELECT *, lag(arrival) OVER turns AS earlier, lag(value) OVER turns AS old
-            FROM ({values}) WINDOW turns AS (PARTITION BY key, month ORDER BY arrival)
-        )
-        WHERE earlier NOT NULL AND arrival >= {len(files) - 1 if only_last else 0}
-        GROUP BY ALL ORDER BY 1, 2
-    """).fetchall()
+    """A note for each pair of files that overlap in the query `values`."""
+    first_arrival = len(files) - 1 if only_last else 0
+    query = read_sql(__file__, "sql/overlaps.sql", values=values, first_arrival=first_arrival)
+    rows = db.execute(query).fetchall()
     notes = []
     for later, earlier, shared, changed, first, last, example in rows:
         new, old = files[later].file.name, files[earlier].file.name

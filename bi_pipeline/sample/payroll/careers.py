@@ -21,7 +21,7 @@ class Career:
     code: int = 0
 
 
-MODELS = (
+BASE_CAREERS = (
     Career("PROFESSOR", 4.1, 9, bonus=1.15, hazard_share=0.15, exclusive=True),
     Career("ASSISTENTE", 1.8, 12, bonus=0.3),
     Career("TECNICO", 2.2, 10, bonus=0.5, hazard_share=0.4),
@@ -31,20 +31,20 @@ MODELS = (
     Career("AUDITOR", 14.5, 7, subsidio=True),
     Career("ENFERMEIRO", 3.0, 10, bonus=0.4, hazard_share=0.8, hours=30),
 )
-PROFESSOR, ASSISTANT, TECHNICIAN, ANALYST, OFFICER, DOCTOR, AUDITOR, NURSE = range(len(MODELS))
+PROFESSOR, ASSISTANT, TECHNICIAN, ANALYST, OFFICER, DOCTOR, AUDITOR, NURSE = range(len(BASE_CAREERS))
 
 
 def careers(count: int) -> tuple[Career, ...]:
-    """The models, followed by variants of them on slightly different scales."""
+    """The base careers, followed by variants of them on slightly different scales."""
     catalogue = []
     for index in range(count):
-        variant, model = index // len(MODELS), MODELS[index % len(MODELS)]
+        variant, model = index // len(BASE_CAREERS), BASE_CAREERS[index % len(BASE_CAREERS)]
         catalogue.append(
             replace(
                 model,
                 name=f"{model.name} SINTETICO {variant + 1:02d}",
                 entry_pay=model.entry_pay * (1 - 0.007 * (variant * 7 % 41)),
-                code=(901 + index % len(MODELS)) * 1000 + variant + 1,
+                code=(901 + index % len(BASE_CAREERS)) * 1000 + variant + 1,
             )
         )
     return tuple(catalogue)

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from bi_pipeline.month import Month
-from bi_pipeline.sample.payroll.careers import MODELS, careers
+from bi_pipeline.sample.payroll.careers import BASE_CAREERS, careers
 from bi_pipeline.sample.payroll.irregularities import Irregularity
-from bi_pipeline.sample.payroll.pay import pay
+from bi_pipeline.sample.payroll.legal_amounts import LegalAmounts
+from bi_pipeline.sample.payroll.pay import compute_payslips
 from bi_pipeline.sample.payroll.payslips import Payslips
-from bi_pipeline.sample.payroll.rules import Rules
-from bi_pipeline.sample.payroll.staff import hire
+from bi_pipeline.sample.payroll.staff import generate_staff
 
 FIRST_AGENCY = 99001
 FIRST_REGISTRATION = 1_000_001
@@ -33,18 +33,18 @@ class SyntheticPayroll:
 
     def payslips(self, month: Month) -> Iterator[Payslips]:
         """The month's payslips, agency by agency."""
-        rules = Rules.of(month)
-        catalogue = careers(max(len(MODELS), round(math.sqrt(self.size) / 5)))
+        law = LegalAmounts.of(month)
+        catalogue = careers(max(len(BASE_CAREERS), round(math.sqrt(self.size) / 5)))
         agencies = max(math.ceil(self.size / AGENCY_SIZE), min(3, math.ceil(self.size / 1000)))
         for index in range(agencies):
             first, last = (FIRST_REGISTRATION + self.size * end // agencies for end in (index, index + 1))
-            staff = hire(
+            staff = generate_staff(
                 FIRST_AGENCY + index, range(first, last), catalogue, self.year, self.irregular, self.seed
             )
-            yield pay(staff, month, rules)
+            yield compute_payslips(staff, month, law)
 
     def planted(self, month: Month) -> dict[str, Irregularity]:
-        """What is wrong, by registration (the files' person id). Every other payslip is lawful."""
+        """The planted irregularities, by registration (the files' person id). Other payslips are lawful."""
         return {
             str(part.staff.registration[row]): Irregularity(part.planted[row])
             for part in self.payslips(month)

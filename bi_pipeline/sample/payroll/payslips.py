@@ -32,7 +32,7 @@ class Payslips:
         return self.total(DEDUCTIONS)
 
     def items(self) -> tuple[Integers, Integers, Integers]:
-        """The row, the rubric's place in `Rubric` and the amount of each item, row after row."""
+        """The row, the rubric's index in `Rubric` and the amount of each item, row after row."""
         table = np.column_stack([self.amounts[rubric] for rubric in Rubric])
         row, rubric = np.nonzero(table)
         return row, rubric, table[row, rubric]

@@ -3,13 +3,13 @@
 from collections.abc import Iterable
 from pathlib import Path
 
+from bi_pipeline.sample.payroll.csv_text import choose, lines, money, zero_padded
 from bi_pipeline.sample.payroll.payslips import Payslips
 from bi_pipeline.sample.payroll.rubrics import Rubric
-from bi_pipeline.sample.payroll.text import choose, lines, money, numerals
 
 
 def write_plain(path: Path, agencies: Iterable[Payslips]) -> Path:
-    """The format has no dates, hours, status or stated net, so the cases that rest on them do not show."""
+    """The format has no dates, hours, status or stated net, so irregularities in those are lost."""
     with path.open("wb") as file:
         file.write(b"month,person_id,agency,category,rubric,kind,amount\n")
         for payslips in agencies:
@@ -18,7 +18,7 @@ def write_plain(path: Path, agencies: Iterable[Payslips]) -> Path:
             categories = [career.name + ending for career in staff.careers for ending in ("", " APOSENTADO")]
             columns = [
                 str(payslips.month),
-                numerals(staff.registration).take(row),
+                zero_padded(staff.registration).take(row),
                 f"ORGAO SINTETICO {staff.agency}",
                 choose(categories, (2 * staff.career + staff.retired)[row]),
                 choose([f"{each.code},{each.kind}" for each in Rubric], rubric),

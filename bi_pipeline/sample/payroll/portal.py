@@ -7,12 +7,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from bi_pipeline.month import Month
+from bi_pipeline.sample.payroll.csv_text import ENCODING, choose, join, lines, money, zero_padded
 from bi_pipeline.sample.payroll.generator import SyntheticPayroll
 from bi_pipeline.sample.payroll.pay import UNDER_CEILING
 from bi_pipeline.sample.payroll.payslips import Payslips
-from bi_pipeline.sample.payroll.rubrics import Rubric as R
+from bi_pipeline.sample.payroll.rubrics import Rubric
 from bi_pipeline.sample.payroll.staff import Staff
-from bi_pipeline.sample.payroll.text import ENCODING, choose, join, lines, money, numerals
 
 Columns = dict[str, pa.Array | str]
 
@@ -37,12 +37,12 @@ def write_portal(path: Path, payroll: SyntheticPayroll, month: Month) -> Path:
 
 def _masked_cpf(staff: Staff) -> pa.Array:
     return join(
-        "***.", numerals(staff.person // 1000 % 1000, 3), ".", numerals(staff.person % 1000, 3), "-**"
+        "***.", zero_padded(staff.person // 1000 % 1000, 3), ".", zero_padded(staff.person % 1000, 3), "-**"
     )
 
 
 def _name(staff: Staff) -> pa.Array:
-    return join("PESSOA SINTETICA ", numerals(staff.person))
+    return join("PESSOA SINTETICA ", zero_padded(staff.person))
 
 
 def _register(payslips: Payslips) -> Columns:
@@ -57,7 +57,7 @@ def _register(payslips: Payslips) -> Columns:
         "ORGSUP": ("99000", "MINISTERIO SINTETICO"),
     }
     return {
-        "Id_SERVIDOR_PORTAL": numerals(staff.registration),
+        "Id_SERVIDOR_PORTAL": zero_padded(staff.registration),
         "NOME": _name(staff),
         "CPF": _masked_cpf(staff),
         "MATRICULA": "000****",
@@ -65,7 +65,7 @@ def _register(payslips: Payslips) -> Columns:
         "CLASSE_CARGO": "A",
         "REFERENCIA_CARGO": "00",
         "PADRAO_CARGO": "",
-        "NIVEL_CARGO": numerals(staff.step + 1, 3),
+        "NIVEL_CARGO": zero_padded(staff.step + 1, 3),
         "SIGLA_FUNCAO": "-1",
         "NIVEL_FUNCAO": "-1",
         "FUNCAO": NO_INFORMATION,
@@ -102,19 +102,19 @@ def _pay(payslips: Payslips) -> Columns:
     nothing = total([])
     amounts = {
         "REMUNERAÇÃO BÁSICA BRUTA ({})": total(UNDER_CEILING),
-        "ABATE-TETO ({})": -total([R.CEILING_CUT]),
-        "GRATIFICAÇÃO NATALINA ({})": total([R.THIRTEENTH, R.ADVANCE]),
+        "ABATE-TETO ({})": -total([Rubric.CEILING_CUT]),
+        "GRATIFICAÇÃO NATALINA ({})": total([Rubric.THIRTEENTH, Rubric.ADVANCE]),
         "ABATE-TETO DA GRATIFICAÇÃO NATALINA ({})": nothing,
-        "FÉRIAS ({})": total([R.HOLIDAY]),
-        "OUTRAS REMUNERAÇÕES EVENTUAIS ({})": total([R.ABONO]),
-        "IRRF ({})": -total([R.IRRF, R.THIRTEENTH_IRRF]),
-        "PSS/RPGS ({})": -total([R.PSS, R.RETIREE_PSS, R.THIRTEENTH_PSS]),
-        "DEMAIS DEDUÇÕES ({})": -total([R.ADVANCE_RETURNED]),
+        "FÉRIAS ({})": total([Rubric.HOLIDAY]),
+        "OUTRAS REMUNERAÇÕES EVENTUAIS ({})": total([Rubric.ABONO]),
+        "IRRF ({})": -total([Rubric.IRRF, Rubric.THIRTEENTH_IRRF]),
+        "PSS/RPGS ({})": -total([Rubric.PSS, Rubric.RETIREE_PSS, Rubric.THIRTEENTH_PSS]),
+        "DEMAIS DEDUÇÕES ({})": -total([Rubric.ADVANCE_RETURNED]),
         "PENSÃO MILITAR ({})": nothing,
         "FUNDO DE SAÚDE ({})": nothing,
         "TAXA DE OCUPAÇÃO IMÓVEL FUNCIONAL ({})": nothing,
     }
-    indemnities = total([R.MEAL, R.SECOND_MEAL, R.CHILDCARE, R.TRANSPORT, R.HEALTH])
+    indemnities = total([Rubric.MEAL, Rubric.SECOND_MEAL, Rubric.CHILDCARE, Rubric.TRANSPORT, Rubric.HEALTH])
     amounts |= {
         "REMUNERAÇÃO APÓS DEDUÇÕES OBRIGATÓRIAS ({})": sum(amounts.values(), payslips.net_error),
         "VERBAS INDENIZATÓRIAS REGISTRADAS EM SISTEMAS DE PESSOAL - CIVIL ({})(*)": indemnities,
@@ -125,7 +125,7 @@ def _pay(payslips: Payslips) -> Columns:
     columns: Columns = {
         "ANO": str(payslips.month.year),
         "MES": f"{payslips.month.month:02d}",
-        "Id_SERVIDOR_PORTAL": numerals(staff.registration),
+        "Id_SERVIDOR_PORTAL": zero_padded(staff.registration),
         "CPF": _masked_cpf(staff),
         "NOME": _name(staff),
     }

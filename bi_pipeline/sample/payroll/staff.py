@@ -6,29 +6,29 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bi_pipeline.sample.payroll import careers as jobs
-from bi_pipeline.sample.payroll.irregularities import Irregularity as Kind
+from bi_pipeline.sample.payroll.irregularities import Irregularity
 
 Integers = NDArray[np.int64]
 Dates = NDArray[np.datetime64]
 
 # The career of each post that a planted case needs; any other case is an analyst's one post.
 CASE_POSTS = {
-    Kind.ABOVE_CEILING_ACROSS_POSTS: (jobs.DOCTOR, jobs.NURSE),
-    Kind.TOO_MANY_POSTS: (jobs.NURSE, jobs.DOCTOR, jobs.TECHNICIAN),
-    Kind.EXCLUSIVE_WITH_SECOND_POST: (jobs.PROFESSOR, jobs.DOCTOR),
-    Kind.DUPLICATE_PAYSLIP: (jobs.DOCTOR, jobs.DOCTOR),
-    Kind.BOTH_HAZARD_ALLOWANCES: (jobs.TECHNICIAN,),
-    Kind.INCOMPATIBLE_WITH_SUBSIDIO: (jobs.OFFICER,),
-    Kind.BELOW_MINIMUM_WAGE: (jobs.ASSISTANT,),
-    Kind.MEAL_ABOVE_AMOUNT: (jobs.ASSISTANT,),
-    Kind.PAID_AFTER_EXIT: (jobs.ASSISTANT,),
-    Kind.PAST_COMPULSORY_AGE: (jobs.PROFESSOR,),
-    Kind.LOANS_ABOVE_MARGIN: (jobs.TECHNICIAN,),
-    Kind.IRRF_OFF_TABLE: (jobs.AUDITOR,),
-    Kind.PSS_OFF_TABLE: (jobs.PROFESSOR,),
-    Kind.ABOVE_CEILING: (jobs.AUDITOR,),
+    Irregularity.ABOVE_CEILING_ACROSS_POSTS: (jobs.DOCTOR, jobs.NURSE),
+    Irregularity.TOO_MANY_POSTS: (jobs.NURSE, jobs.DOCTOR, jobs.TECHNICIAN),
+    Irregularity.EXCLUSIVE_WITH_SECOND_POST: (jobs.PROFESSOR, jobs.DOCTOR),
+    Irregularity.DUPLICATE_PAYSLIP: (jobs.DOCTOR, jobs.DOCTOR),
+    Irregularity.BOTH_HAZARD_ALLOWANCES: (jobs.TECHNICIAN,),
+    Irregularity.INCOMPATIBLE_WITH_SUBSIDIO: (jobs.OFFICER,),
+    Irregularity.BELOW_MINIMUM_WAGE: (jobs.ASSISTANT,),
+    Irregularity.MEAL_ABOVE_AMOUNT: (jobs.ASSISTANT,),
+    Irregularity.PAID_AFTER_EXIT: (jobs.ASSISTANT,),
+    Irregularity.PAST_COMPULSORY_AGE: (jobs.PROFESSOR,),
+    Irregularity.LOANS_ABOVE_MARGIN: (jobs.TECHNICIAN,),
+    Irregularity.IRRF_OFF_TABLE: (jobs.AUDITOR,),
+    Irregularity.PSS_OFF_TABLE: (jobs.PROFESSOR,),
+    Irregularity.ABOVE_CEILING: (jobs.AUDITOR,),
 }
-MOST_POSTS = 3
+MAX_POSTS = 3
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ class Staff:
 
     @property
     def holder(self) -> Integers:
-        """The row of each post's holder's first post."""
+        """For each post, the row of its holder's first post."""
         first: Integers = self.person - self.registration[0]
         return first
 
@@ -65,7 +65,7 @@ class Staff:
         return np.array([getattr(career, field) for career in self.careers], dtype=float)[self.career]
 
 
-def hire(
+def generate_staff(
     agency: int,
     registrations: range,
     careers: tuple[jobs.Career, ...],
@@ -80,15 +80,19 @@ def hire(
     retired = random.random(size) < 0.3
     case, holder = np.zeros(size, dtype=np.int64), np.arange(size)
 
-    starts = MOST_POSTS * random.permutation(size // MOST_POSTS)
+    starts = MAX_POSTS * random.permutation(size // MAX_POSTS)
     cases = round(size * irregular)
     for number, first in enumerate(starts[: cases + size // 200]):
-        kind = Kind(1 + (agency * cases + number) % (len(Kind) - 1)) if number < cases else Kind.NONE
+        kind = (
+            Irregularity(1 + (agency * cases + number) % (len(Irregularity) - 1))
+            if number < cases
+            else Irregularity.NONE
+        )
         # After the cases come people with two lawful posts, whom no trail should flag.
         posts = CASE_POSTS.get(kind, (jobs.ANALYST,)) if kind else (jobs.DOCTOR, jobs.NURSE)
         rows = slice(first, first + len(posts))
         career[rows], holder[rows], case[rows] = posts, first, kind
-        retired[rows] = kind == Kind.RETIREE_WITH_ALLOWANCE
+        retired[rows] = kind == Irregularity.RETIREE_WITH_ALLOWANCE
 
     def years_ago(years: NDArray[np.float64], known: NDArray[np.bool_] | bool = True) -> Dates:
         dates = np.datetime64(f"{year}-01-01") - (365.25 * years[holder]).astype("timedelta64[D]")
@@ -96,8 +100,10 @@ def hire(
 
     seniority = random.random(size)[holder]
     steps = np.array([job.steps for job in careers])[career]
-    age = np.where(retired | (case == Kind.PAST_COMPULSORY_AGE), 76 + 12 * seniority, 36 + 22 * seniority)
-    lately = random.uniform(0.1, 0.5, size)
+    age = np.where(
+        retired | (case == Irregularity.PAST_COMPULSORY_AGE), 76 + 12 * seniority, 36 + 22 * seniority
+    )
+    recent_years = random.uniform(0.1, 0.5, size)
     return Staff(
         agency=agency,
         careers=careers,
@@ -110,8 +116,8 @@ def hire(
         birth=years_ago(age),
         entry=years_ago(age - random.uniform(20, 23, size)),
         retirement=years_ago(age - 62, retired),
-        exit=years_ago(lately, case == Kind.PAID_AFTER_EXIT),
-        death=years_ago(lately, case == Kind.PAID_AFTER_DEATH),
+        exit=years_ago(recent_years, case == Irregularity.PAID_AFTER_EXIT),
+        death=years_ago(recent_years, case == Irregularity.PAID_AFTER_DEATH),
         case=case,
         seed=(seed, agency),
     )

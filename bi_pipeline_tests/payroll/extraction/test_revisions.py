@@ -31,7 +31,7 @@ def test_the_same_payroll_in_another_wrapping_counts_once(home, first, tmp_path)
     assert month.rows("count(*)", "payslip_items") == [(4,)]
     assert month.rows("file, lines_loaded", "payroll_files") == [("again.gz", 4), ("first.csv", 0)]
     note = "again.gz repeats first.csv for 2024-03; the payslips count once."
-    assert extraction.overlaps([first, again]) == list(month.outcome.notes) == [note]
+    assert extraction.overlaps([first, again]) == list(month.output.notes) == [note]
 
 
 def test_a_corrected_payroll_replaces_the_earlier_one_and_keeps_its_ids(home, first):

@@ -21,7 +21,7 @@ _DUCKDB = connect(threads=1)
 
 @dataclass
 class Extracted:
-    outcome: StepOutput
+    output: StepOutput
     folder: Path
 
     def rows(self, columns, table="payslips", rest="ORDER BY ALL"):
@@ -35,7 +35,7 @@ class Extracted:
 
     @property
     def notes(self):
-        return "\n".join(self.outcome.notes)
+        return "\n".join(self.output.notes)
 
 
 def write(home, name, *lines, encoding="utf-8"):
@@ -60,8 +60,8 @@ def write_layout(home, name, text):
 
 
 def profile(home, path, **options):
-    file, kept = InputFile(path, ReadOptions(**options)), Path(tempfile.mkdtemp(dir=home.root.parent))
-    return ProfiledFile(file, extraction.profile(file, home, kept), kept)
+    file, cache_dir = InputFile(path, ReadOptions(**options)), Path(tempfile.mkdtemp(dir=home.root.parent))
+    return ProfiledFile(file, extraction.profile(file, home, cache_dir), cache_dir)
 
 
 def extract(home, *files, month=None, failing=(), **options):
@@ -71,11 +71,11 @@ def extract(home, *files, month=None, failing=(), **options):
     folder = Path(tempfile.mkdtemp(dir=home.root.parent))
     (step,) = extraction.steps(home)
     with _empty_database(folder.name) as db:
-        outcome = step.run(StepContext(month, db, folder, profiled))
+        output = step.run(StepContext(month, db, folder, profiled))
         for table in step.tables:
-            write_table(db, table, outcome.tables[table], month, folder / table.name)
-    assert [check.name for check in outcome.checks if not check.passed] == list(failing)
-    return Extracted(outcome, folder)
+            write_table(db, table, output.tables[table], month, folder / table.name)
+    assert [check.name for check in output.checks if not check.passed] == list(failing)
+    return Extracted(output, folder)
 
 
 @contextmanager

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from bi_pipeline.errors import InputError
 from bi_pipeline.month import Month
-from bi_pipeline.payroll.sources import part
+from bi_pipeline.payroll.sources import base
 from bi_pipeline.payroll.sources.fita import lines as fita_lines
 from bi_pipeline.sample.payroll import SyntheticPayroll, write_fita
 from bi_pipeline_tests.payroll.sources.files import extract, profile, tolerant, write, write_layout
@@ -153,7 +153,7 @@ def test_a_large_fita_is_read_when_its_month_is_run_block_by_block(home, tmp_pat
     payroll, month = SyntheticPayroll(1100), Month(2025, 6)
     path = write_fita(tmp_path / "fita.txt", payroll.payslips(month))
     whole = extract(home, path)
-    monkeypatch.setattr(part, "BULKY_BYTES", 1000)
+    monkeypatch.setattr(base, "LARGE_BYTES", 1000)
     monkeypatch.setattr(fita_lines, "BLOCK_BYTES", 2**20 + 1)
     profiled = profile(home, path)
     assert "when its month is run" in profiled.profile.summary
@@ -165,7 +165,7 @@ def test_a_large_fita_is_read_when_its_month_is_run_block_by_block(home, tmp_pat
 
 
 def test_a_large_fita_must_hold_one_month(home, monkeypatch):
-    monkeypatch.setattr(part, "BULKY_BYTES", 1000)
+    monkeypatch.setattr(base, "LARGE_BYTES", 1000)
     with pytest.raises(InputError, match="line 9: 2019-07 starts here"):
         extract(home, saved(home, fita(person(1)) + fita(person(1), month="072019")))
 

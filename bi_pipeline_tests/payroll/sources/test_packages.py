@@ -4,7 +4,7 @@ import pytest
 
 from bi_pipeline.errors import InputError
 from bi_pipeline.month import Month
-from bi_pipeline.payroll.sources import part
+from bi_pipeline.payroll.sources import base
 from bi_pipeline.sample.payroll import SyntheticPayroll, write_portal
 from bi_pipeline_tests.payroll.sources.files import extract, profile, write, write_zip
 
@@ -92,7 +92,7 @@ def test_a_damaged_table_in_an_archive_refuses_the_archive(home):
 
 
 def test_a_large_portal_month_is_read_when_it_is_run(home, tmp_path, monkeypatch):
-    monkeypatch.setattr(part, "BULKY_PACKED_BYTES", 1000)
+    monkeypatch.setattr(base, "LARGE_PACKED_BYTES", 1000)
     payroll, month = SyntheticPayroll(300), Month(2025, 12)
     profiled = profile(home, write_portal(tmp_path / "portal.zip", payroll, month))
     assert "2025-12: a large file" in profiled.profile.summary

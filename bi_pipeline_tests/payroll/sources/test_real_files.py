@@ -3,7 +3,7 @@ import csv
 import pytest
 
 from bi_pipeline.errors import InputError
-from bi_pipeline.payroll.extraction.payrolls import payrolls_of
+from bi_pipeline.payroll.extraction.cache import cached_payrolls
 from bi_pipeline_tests.payroll.sources.files import extract, profile
 
 
@@ -22,7 +22,7 @@ def test_each_senate_month_equals_its_stated_totals(home, shared):
 def test_the_flat_export_has_every_payslip_and_follows_people_over_months(home, shared):
     profiled = profile(home, shared / "payroll/dadosjusbr/paraiba_2018_2020.csv.gz")
     assert "34 months from 2018-01 to 2020-10: 124,154 payslips" in profiled.profile.summary
-    assert payrolls_of(profiled)[0].reading.rejected == ()
+    assert cached_payrolls(profiled)[0].report.rejected == ()
     first, last = (extract(home, profiled, month=month) for month in ("2018-02", "2020-10"))
     people = [set(month.rows("agency, name, person_key")) for month in (first, last)]
     assert len({row[:2] for row in people[0] | people[1]}) == len({row[2] for row in people[0] | people[1]})
@@ -41,7 +41,7 @@ def test_the_flat_export_has_every_payslip_and_follows_people_over_months(home, 
 def test_a_file_gives_its_stated_totals_with_every_rubric_known(home, shared, name, totals):
     month = extract(home, shared / name)
     assert month.totals == totals
-    assert month.outcome.metadata["unknown_rubrics"] == 0
+    assert month.output.metadata["unknown_rubrics"] == 0
 
 
 def test_the_fita_keeps_its_memos_and_what_the_trails_need(home, shared):

@@ -133,14 +133,16 @@ WHOLE = [
     xls({"a": ROWS}),
     json.dumps([dict(zip(ROWS[0], row, strict=True)) for row in ROWS[1:]]).encode(),
 ]
-VALUES = {month: float(value) for _, month, value in ROWS[1:]}
+VALUES_FILE = {month: float(value) for _, month, value in ROWS[1:]}
 
 
 @settings(with_fixtures, max_examples=25)
 @given(st.sampled_from(WHOLE), st.integers(250, 999))
 def test_a_file_that_is_cut_off_after_its_first_rows_never_gives_a_wrong_value(read, content, thousandths):
     with contextlib.suppress(InputError):
-        assert read(content[: len(content) * thousandths // 1000])["Concessões"].items() <= VALUES.items()
+        assert (
+            read(content[: len(content) * thousandths // 1000])["Concessões"].items() <= VALUES_FILE.items()
+        )
 
 
 @settings(with_fixtures, max_examples=25)
@@ -148,7 +150,7 @@ def test_a_file_that_is_cut_off_after_its_first_rows_never_gives_a_wrong_value(r
 def test_damage_gives_values_or_a_message_that_names_the_file(read, content, thousandths, noise):
     at = len(content) * thousandths // 1000
     try:
-        outcome = bool(read(content[:at] + noise + content[at + len(noise) :]))
+        output = bool(read(content[:at] + noise + content[at + len(noise) :]))
     except InputError as error:
-        outcome = "receita.csv" in str(error)
-    assert outcome
+        output = "receita.csv" in str(error)
+    assert output

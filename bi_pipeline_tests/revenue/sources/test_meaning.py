@@ -3,8 +3,8 @@
 import pytest
 
 from bi_pipeline.errors import InputError
-from bi_pipeline.revenue.sources.naming import name_from_file
-from bi_pipeline.revenue.sources.words import unit_in
+from bi_pipeline.revenue.sources.series_names import name_from_file
+from bi_pipeline.revenue.sources.vocabulary import unit_in
 
 
 @pytest.mark.parametrize(

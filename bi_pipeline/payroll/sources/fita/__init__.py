@@ -6,42 +6,44 @@ from functools import partial
 
 from bi_pipeline.errors import InputError
 from bi_pipeline.intake.archives import Member
+from bi_pipeline.payroll.sources.base import DetectedPayroll, is_large
 from bi_pipeline.payroll.sources.fita.lines import sample_lines, top_lines
 from bi_pipeline.payroll.sources.fita.reader import header_month, read_fita
-from bi_pipeline.payroll.sources.fita.records import FUNCTIONAL, date_misfits
-from bi_pipeline.payroll.sources.layout import Fita, Layout
-from bi_pipeline.payroll.sources.part import Part, is_bulky
+from bi_pipeline.payroll.sources.fita.records import FUNCTIONAL, count_bad_dates
+from bi_pipeline.payroll.sources.layout import FitaLayout, Layout
 
 _HEADER = re.compile(r"0{18}.{12}\d{5}")
 _SAMPLE_LINES = 5_000
 
 
-def find_parts(members: Sequence[Member], layouts: Mapping[str, Layout]) -> list[Part]:
+def detect_payrolls(members: Sequence[Member], layouts: Mapping[str, Layout]) -> list[DetectedPayroll]:
     candidates = {name: layout.fita for name, layout in layouts.items() if layout.fita}
-    parts = []
+    payrolls = []
     for member in members:
         if candidates and (header := _header(member)):
-            name = _best_fit(member, candidates)
+            name = _best_layout(member, candidates)
             month = header_month(header, candidates[name], member.label)
             read = partial(read_fita, member, candidates[name])
             title = layouts[name].title or name
-            parts.append(
-                Part((member.label,), member.name, name, title, read, month if is_bulky(member) else None)
+            payrolls.append(
+                DetectedPayroll(
+                    (member.label,), member.name, name, title, read, month if is_large(member) else None
+                )
             )
-    return parts
+    return payrolls
 
 
 def _header(member: Member) -> str | None:
     try:
         lines = [] if member.is_workbook else top_lines(member, 5)
-    except InputError:  # It is told why if no other reader takes it.
+    except InputError:  # The error is reported later, if no other reader takes the member.
         return None
     first = next(filter(str.strip, lines), "")
     return first if _HEADER.match(first) else None
 
 
-def _best_fit(member: Member, candidates: Mapping[str, Fita]) -> str:
-    """A file does not say which offsets it has, but under the wrong ones its dates are not dates."""
+def _best_layout(member: Member, candidates: Mapping[str, FitaLayout]) -> str:
+    """The layout with the fewest invalid dates, since a file does not state which offsets it uses."""
     lines = sample_lines(top_lines(member, _SAMPLE_LINES))
-    functional = lines.only(lines.types == FUNCTIONAL)
-    return min(candidates, key=lambda name: date_misfits(functional, candidates[name]))
+    functional = lines.select(lines.types == FUNCTIONAL)
+    return min(candidates, key=lambda name: count_bad_dates(functional, candidates[name]))

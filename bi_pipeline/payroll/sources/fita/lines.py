@@ -1,4 +1,4 @@
-"""Fixed-width lines as blocks of bytes, from which NumPy cuts a field for all lines at once."""
+"""Fixed-width lines as byte arrays, from which NumPy extracts a field for all lines at once."""
 
 import unicodedata
 from collections.abc import Iterator, Sequence
@@ -21,12 +21,12 @@ PERSONAL = ord("1")
 
 Bytes = NDArray[np.uint8]
 Ints = NDArray[np.int64]
-Flags = NDArray[np.bool_]
+Mask = NDArray[np.bool_]
 
 _SPACE, _ZERO, _LINE_FEED, _RETURN = b" 0\n\r"
 _NOT_A_DIGIT = 10
 
-# COBOL folds a number's sign into its last digit.
+# COBOL's signed overpunch encodes a number's sign in its last digit.
 _LAST_DIGIT = np.full(256, _NOT_A_DIGIT, np.uint8)
 _SIGN = np.ones(256, np.int64)
 for _letters in (b"0123456789", b"{ABCDEFGHI", b"}JKLMNOPQR"):
@@ -36,13 +36,13 @@ _SIGN[list(b"}JKLMNOPQR")] = -1
 
 @dataclass(frozen=True)
 class Lines:
-    """Lines of one byte a character."""
+    """Lines in a single-byte encoding."""
 
     data: Bytes
     starts: Ints
     lengths: Ints
     numbers: Ints
-    """Their places in the file, from 1."""
+    """Their line numbers in the file, from 1."""
 
     def __len__(self) -> int:
         return len(self.starts)
@@ -51,19 +51,19 @@ class Lines:
     def types(self) -> Bytes:
         return self.field(TYPE_POSITION)[:, 0]
 
-    def only(self, which: Flags | Ints | slice) -> "Lines":
+    def select(self, which: Mask | Ints | slice) -> "Lines":
         return Lines(self.data, self.starts[which], self.lengths[which], self.numbers[which])
 
     def field(self, position: tuple[int, int]) -> Bytes:
-        """A row of bytes for each line. Spaces stand in for whatever lies beyond the end of a line."""
+        """A row of bytes for each line. A line that is too short is padded with spaces."""
         offset, width = position[0] - 1, position[1]
         if len(self) and self.lengths.min() >= offset + width:
-            # As one opaque value a line, the field is copied whole and not byte by byte.
+            # Viewed as one opaque value per line, the field is copied whole and not byte by byte.
             windows: NDArray[np.void] = np.ndarray(len(self.data) - width + 1, f"V{width}", self.data, 0, 1)
             return windows[self.starts + offset].view(np.uint8).reshape(-1, width)
-        places = offset + np.arange(width)
-        cut = self.data.take(self.starts[:, None] + places, mode="clip")
-        return np.where(places < self.lengths[:, None], cut, np.uint8(_SPACE))
+        indices = offset + np.arange(width)
+        cut = self.data.take(self.starts[:, None] + indices, mode="clip")
+        return np.where(indices < self.lengths[:, None], cut, np.uint8(_SPACE))
 
     def text(self, row: int | np.intp) -> str:
         return self.data[self.starts[row] : self.starts[row] + self.lengths[row]].tobytes().decode("latin-1")
@@ -82,7 +82,7 @@ def line_blocks(member: Member, scratch: Path) -> Iterator[Lines]:
             if size < len(buffer):
                 yield _split(buffer[:size], first_number)
                 return
-            end = _last_person(buffer, member, first_number)
+            end = _last_person_offset(buffer, member, first_number)
             lines = _split(buffer[:end], first_number)
             yield lines
             first_number += len(lines)
@@ -101,8 +101,8 @@ def sample_lines(texts: Sequence[str]) -> Lines:
     return _split(np.frombuffer(_latin_1("\n".join(texts)), np.uint8), 1)
 
 
-def integers(field: Bytes) -> tuple[Ints, Flags]:
-    """Each row's number, and whether the row is one."""
+def parse_integers(field: Bytes) -> tuple[Ints, Mask]:
+    """Each row's integer value, and a mask of the rows that are valid numbers."""
     digits = field - np.uint8(_ZERO)
     digits[:, -1] = _LAST_DIGIT[field[:, -1]]
     values = np.zeros(len(field), np.int64)
@@ -115,9 +115,9 @@ def integers(field: Bytes) -> tuple[Ints, Flags]:
     return np.where(is_number, values * _SIGN[field[:, -1]], 0), is_number
 
 
-def dates(field: Bytes) -> tuple[NDArray[np.datetime64], Flags]:
+def parse_dates(field: Bytes) -> tuple[NDArray[np.datetime64], Mask]:
     """Each row's DDMMYYYY, or NaT, and whether the row is either a date or empty."""
-    number, _ = integers(field)
+    number, _ = parse_integers(field)
     day, month, year = number // 1_000_000, number // 10_000 % 100, number % 10_000
     first = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
     days = first.astype("datetime64[D]") + (day - 1)
@@ -127,11 +127,11 @@ def dates(field: Bytes) -> tuple[NDArray[np.datetime64], Flags]:
     return np.where(is_date, days, np.datetime64("NaT", "D")), is_date | is_empty(field)
 
 
-def is_empty(field: Bytes) -> Flags:
+def is_empty(field: Bytes) -> Mask:
     return np.asarray(((field <= _SPACE) | (field == _ZERO)).all(axis=1))
 
 
-def strings(field: Bytes) -> pa.Array:
+def parse_strings(field: Bytes) -> pa.Array:
     """Each row as text, padding included."""
     raw = np.maximum(field, np.uint8(_SPACE)).tobytes()
     sizes = np.full(len(field), field.shape[1])
@@ -143,7 +143,7 @@ def strings(field: Bytes) -> pa.Array:
 
 
 def _in_single_bytes(member: Member, scratch: Path) -> Member:
-    """The member, or a Latin-1 copy with line feeds of one that was saved in another way."""
+    """The member, or a Latin-1 copy with line feeds if it has another encoding or other line ends."""
     head = member.head(4096)
     if head.startswith(b"00") and b"\n" in head and not member.options.encoding:
         return member
@@ -161,11 +161,11 @@ def _in_single_bytes(member: Member, scratch: Path) -> Member:
 
 
 def _lacks_line_ends(head: bytes) -> bool:
-    """A mainframe's file is its records back to back."""
+    """Whether the records follow one another without line ends, as in a mainframe's file."""
     return head.startswith(b"0" * 18) and b"\n" not in head and b"\r" not in head
 
 
-def _last_person(data: Bytes, member: Member, first_number: int) -> int:
+def _last_person_offset(data: Bytes, member: Member, first_number: int) -> int:
     """Where the last personal record starts. No person has more than a thousand lines."""
     offset = max(0, len(data) - 2**20)
     starts = offset + 1 + np.flatnonzero(data[offset : -TYPE_POSITION[0]] == _LINE_FEED)
@@ -182,7 +182,7 @@ def _split(data: Bytes, first_number: int) -> Lines:
     ends = _regular_ends(data)
     if ends is None:
         data = np.frombuffer(
-            _without_utf8(data.tobytes()).rstrip(b"\x1a").removesuffix(b"\n") + b"\n", np.uint8
+            _utf8_to_latin_1(data.tobytes()).rstrip(b"\x1a").removesuffix(b"\n") + b"\n", np.uint8
         )
         ends = np.flatnonzero(data == _LINE_FEED)
     starts = np.concatenate([[0], ends[:-1] + 1])
@@ -191,14 +191,14 @@ def _split(data: Bytes, first_number: int) -> Lines:
 
 
 def _regular_ends(data: Bytes) -> Ints | None:
-    """Where lines end if all have one length, which spares looking at every byte."""
+    """Where lines end if all have one length, which avoids scanning every byte."""
     stride = data[:4096].tobytes().find(b"\n") + 1
     if stride and len(data) % stride == 0 and (data[stride - 1 :: stride] == _LINE_FEED).all():
         return np.arange(stride - 1, len(data), stride)
     return None
 
 
-def _without_utf8(raw: bytes) -> bytes:
+def _utf8_to_latin_1(raw: bytes) -> bytes:
     try:
         return raw if raw.isascii() else _latin_1(raw.decode().replace("\ufeff", ""))
     except UnicodeDecodeError:

@@ -1,4 +1,4 @@
-"""Any wide or long table, read through a layout."""
+"""Detects wide and long payroll tables by matching their headers against the layouts."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -8,40 +8,44 @@ from bi_pipeline.errors import InputError
 from bi_pipeline.intake.archives import Member
 from bi_pipeline.intake.header import Header, find_header
 from bi_pipeline.intake.preview import Preview, previews
+from bi_pipeline.payroll.sources.base import DetectedPayroll, is_large
 from bi_pipeline.payroll.sources.layout import Layout
-from bi_pipeline.payroll.sources.part import Part, is_bulky
-from bi_pipeline.payroll.sources.tables.columns import Columns, pay_columns, people_columns
-from bi_pipeline.payroll.sources.tables.months import only_month
+from bi_pipeline.payroll.sources.tables.columns import LayoutColumns, pay_table_columns, register_columns
+from bi_pipeline.payroll.sources.tables.months import single_month
 from bi_pipeline.payroll.sources.tables.reader import read_table
 
 
-def find_parts(members: Sequence[Member], layouts: Mapping[str, Layout]) -> list[Part]:
-    left = [preview for member in members for preview in _previews(member)]
-    parts = []
+def detect_payrolls(members: Sequence[Member], layouts: Mapping[str, Layout]) -> list[DetectedPayroll]:
+    remaining = [preview for member in members for preview in _previews(member)]
+    payrolls = []
     for name, layout in layouts.items():
         if layout.fita:
             continue
-        pays = _headers(left, pay_columns(layout))
-        left = _without(left, pays)
-        registers = _headers(left, people_columns(layout)) if pays and layout.people else []
-        left = _without(left, registers)
-        parts += [_part(name, layout, pay, _register_of(pay, registers)) for pay in pays]
-    sheets = [each.label for each in left if any(each.member.label == part.members[0] for part in parts)]
-    return [replace(parts[0], left_out=tuple(sheets)), *parts[1:]] if parts else []
+        pay_tables = _headers(remaining, pay_table_columns(layout))
+        remaining = _without(remaining, pay_tables)
+        registers = _headers(remaining, register_columns(layout)) if pay_tables and layout.people else []
+        remaining = _without(remaining, registers)
+        payrolls += [_detected_payroll(name, layout, pay, _register_of(pay, registers)) for pay in pay_tables]
+    sheets = [
+        each.label
+        for each in remaining
+        if any(each.member.label == payroll.members[0] for payroll in payrolls)
+    ]
+    return [replace(payrolls[0], ignored_sheets=tuple(sheets)), *payrolls[1:]] if payrolls else []
 
 
 def _previews(member: Member) -> list[Preview]:
     try:
         return list(previews(member))
     except InputError:
-        # A damaged table may be part of the pay. Anything else, such as a PDF, merely came along.
+        # A damaged table may be part of the pay. Other files, such as a PDF, are ignored.
         if member.is_workbook or member.name.lower().endswith((".csv", ".tsv", ".txt")):
             raise
         return []
 
 
-def _headers(tables: Sequence[Preview], columns: Columns) -> list[Header]:
-    found = (find_header(preview, columns.are_in) for preview in tables)
+def _headers(tables: Sequence[Preview], columns: LayoutColumns) -> list[Header]:
+    found = (find_header(preview, columns.all_present) for preview in tables)
     return [header for header in found if header]
 
 
@@ -53,19 +57,19 @@ def _without(tables: Sequence[Preview], taken: Sequence[Header]) -> list[Preview
 def _register_of(pay: Header, registers: Sequence[Header]) -> Header | None:
     """Of several registers in one archive, the one whose path starts most like that of the pay."""
 
-    def likeness(register: Header) -> int:
+    def common_prefix_length(register: Header) -> int:
         pairs = zip(pay.preview.label, register.preview.label, strict=False)
         return next(
-            (place for place, (one, other) in enumerate(pairs) if one != other), len(pay.preview.label)
+            (index for index, (one, other) in enumerate(pairs) if one != other), len(pay.preview.label)
         )
 
-    return max(registers, key=likeness, default=None)
+    return max(registers, key=common_prefix_length, default=None)
 
 
-def _part(source: str, layout: Layout, pay: Header, people: Header | None) -> Part:
+def _detected_payroll(source: str, layout: Layout, pay: Header, people: Header | None) -> DetectedPayroll:
     member = pay.preview.member
-    month = only_month(layout, pay) if is_bulky(member) else None
-    return Part(
+    month = single_month(layout, pay) if is_large(member) else None
+    return DetectedPayroll(
         members=tuple(header.preview.member.label for header in (pay, people) if header),
         name=" ".join(filter(None, (member.name, pay.preview.sheet))),
         source=source,

@@ -7,12 +7,12 @@ from functools import cached_property
 
 from bi_pipeline.intake.header import Header
 from bi_pipeline.intake.names import fold
-from bi_pipeline.intake.rows import is_figure
-from bi_pipeline.payroll.sources.layout import Cell, Layout
+from bi_pipeline.intake.rows import is_number
+from bi_pipeline.payroll.sources.layout import FactSource, Layout
 
 
 @dataclass(frozen=True)
-class Columns:
+class LayoutColumns:
     named: tuple[str, ...]
     optional: tuple[str, ...]
 
@@ -20,11 +20,11 @@ class Columns:
     def all_spellings(self) -> list[str]:
         return [spelling for name in self.named for spelling in spellings(name)]
 
-    def are_in(self, keys: Collection[str]) -> bool:
+    def all_present(self, keys: Collection[str]) -> bool:
         return not self.missing(keys)
 
     def missing(self, keys: Collection[str]) -> list[str]:
-        """The columns that a table with these folded names should have and has not."""
+        """The required columns that are not among these folded names."""
         return [name for name, folded in self.required.items() if folded.isdisjoint(keys)]
 
     @cached_property
@@ -37,28 +37,32 @@ def spellings(name: str) -> list[str]:
     return name.split("|")
 
 
-def pay_columns(layout: Layout) -> Columns:
-    return Columns((*layout.key, *_of(layout.columns), *layout.income, *layout.deductions), layout.optional)
+def pay_table_columns(layout: Layout) -> LayoutColumns:
+    return LayoutColumns(
+        (*layout.key, *_source_columns(layout.columns), *layout.income, *layout.deductions), layout.optional
+    )
 
 
-def people_columns(layout: Layout) -> Columns:
-    return Columns((*layout.key, *_of(layout.people.columns if layout.people else {})), layout.optional)
+def register_columns(layout: Layout) -> LayoutColumns:
+    return LayoutColumns(
+        (*layout.key, *_source_columns(layout.people.columns if layout.people else {})), layout.optional
+    )
 
 
 def sample_columns(header: Header) -> dict[str, list[str]]:
     """The filled cells of each named column, in the first rows."""
     rows = [row.cells for row in header.sample if len(row.filled) > 1 and row.cells != header.names]
     return {
-        name: [cells[place] for cells in rows if place < len(cells) and cells[place]]
-        for place, name in enumerate(header.names)
+        name: [cells[index] for cells in rows if index < len(cells) and cells[index]]
+        for index, name in enumerate(header.names)
         if name
     }
 
 
 def is_money(cells: Iterable[str]) -> bool:
     """Whether any is an amount with cents, other than zero."""
-    return any(is_figure(cell) and re.search(r"[1-9].*[.,](\d\d|[1-9])(e0|\))?$", cell) for cell in cells)
+    return any(is_number(cell) and re.search(r"[1-9].*[.,](\d\d|[1-9])(e0|\))?$", cell) for cell in cells)
 
 
-def _of(facts: Mapping[str, Sequence[Cell]]) -> Iterable[str]:
+def _source_columns(facts: Mapping[str, Sequence[FactSource]]) -> Iterable[str]:
     return (name for cells in facts.values() for cell in cells for name in cell.column)

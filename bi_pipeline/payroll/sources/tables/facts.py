@@ -1,21 +1,21 @@
-"""What a layout says of a table's columns, as SQL over its text cells."""
+"""Turns a layout's column mappings into SQL expressions over a table's text cells."""
 
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
-from bi_pipeline.intake.cells import Cells, Parsed, new_name, one_of
-from bi_pipeline.intake.dates import lookup, read_dates, read_months
+from bi_pipeline.intake.cells import Cells, ParsedColumn, map_values, sql_in, unique_name
+from bi_pipeline.intake.dates import read_dates, read_months
 from bi_pipeline.intake.names import fold
 from bi_pipeline.intake.numbers import read_numbers
-from bi_pipeline.payroll.sources.layout import AMOUNTS, COUNTS, DATES, VOCABULARIES, Cell, Layout
+from bi_pipeline.payroll.sources.layout import AMOUNTS, COUNTS, DATES, VOCABULARIES, FactSource, Layout
 from bi_pipeline.payroll.sources.tables.columns import spellings
 from bi_pipeline.warehouse.database import literal
 
 _TOO_LARGE = 10**11
 
-# The usual spellings of the words that some facts are limited to, as expressions over folded text.
-_WORDS = {
+# For each fact with a fixed vocabulary, a regular expression over folded text for each of its words.
+_SPELLINGS = {
     "kind": {
         "income": r"income|earning.*|[rpcv1]|rendiment.*|provent.*|receita|credit.*|vantage.*|venciment.*",
         "deduction": r"deductions?|d|2|descont.*|deduc.*|debito",
@@ -45,14 +45,16 @@ _WORDS = {
 }
 
 
-class Facts:
-    """Each fact that a table has the columns for, and the reasons for which rows cannot give one."""
+class FactParser:
+    """Builds `sql`, an expression for each fact that the table has, and `reject_rules` for the bad cells."""
 
-    def __init__(self, layout: Layout, cells: Cells, wanted: Mapping[str, Sequence[Cell]]) -> None:
+    def __init__(self, layout: Layout, cells: Cells, wanted: Mapping[str, Sequence[FactSource]]) -> None:
         self._layout = layout
         self.cells = cells
-        self._wanted = {fact: pieces for fact, pieces in wanted.items() if any(map(self._is_given, pieces))}
-        self.faults: dict[str, str] = {}
+        self._wanted = {
+            fact: sources for fact, sources in wanted.items() if any(map(self._is_available, sources))
+        }
+        self.reject_rules: dict[str, str] = {}
         self.sql = {fact: self._read(fact) for fact in self._wanted if fact not in ("year", *AMOUNTS)}
 
     def column(self, name: str) -> str | None:
@@ -62,10 +64,10 @@ class Facts:
         """SQL for those of these columns that the table has. They share one decision on the decimal mark."""
         net = self._wanted["stated_net"][0].column if "stated_net" in self._wanted else ()
         columns = {name: column for name in (*names, *net) if (column := self.column(name))}
-        parsed = read_numbers(self.cells, columns.values(), usual=self._layout.decimal)
-        amounts = {name: self._accept(parsed[column]) for name, column in columns.items()}
+        parsed = read_numbers(self.cells, columns.values(), default=self._layout.decimal)
+        amounts = {name: self._register_rules(parsed[column]) for name, column in columns.items()}
         for name, amount in amounts.items():
-            self.faults[f'column "{name}" is too large to be pay'] = f"abs({amount}) >= {_TOO_LARGE}"
+            self.reject_rules[f'column "{name}" is too large to be pay'] = f"abs({amount}) >= {_TOO_LARGE}"
         if net:
             self.sql["stated_net"] = amounts[net[0]]
         return {name: amount for name, amount in amounts.items() if name in names}
@@ -80,72 +82,74 @@ class Facts:
             return self._month()
         if fact in DATES:
             column = self.column(self._wanted[fact][0].column[0]) or ""
-            return self._accept(read_dates(self.cells, column, self._layout.nulls))
+            return self._register_rules(read_dates(self.cells, column, self._layout.nulls))
         if fact in VOCABULARIES:
-            word = self._meaning(
-                fact, lambda text: _word(fact, text), f"one of {', '.join(VOCABULARIES[fact])}"
+            word = self._categorical(
+                fact, lambda text: _vocabulary_word(fact, text), f"one of {', '.join(VOCABULARIES[fact])}"
             )
             return f"{word}::BOOLEAN" if fact == "exclusive_dedication" else word
         if fact in COUNTS:
-            return f"{self._meaning(fact, _count, 'a whole number')}::INTEGER"
+            return f"{self._categorical(fact, _whole_number, 'a whole number')}::INTEGER"
         return self._text(fact)
 
     def _month(self) -> str:
         facts = [fact for fact in ("month", "year") if fact in self._wanted]
-        view = new_name("months")
+        view = unique_name("months")
         columns = ", ".join(f"{self._text(fact)} AS {fact}" for fact in facts)
         self.cells.db.execute(f"CREATE TEMP VIEW {view} AS SELECT {columns} FROM {self.cells.view}")
         derived = replace(self.cells, view=view, names={fact: self._name(fact) for fact in facts})
         parsed = read_months(derived, *facts)
-        # The parsed SQL speaks of `month` and `year`; a macro puts this table's expressions in their place.
+        # The parsed SQL refers to `month` and `year`; a macro substitutes this table's expressions for them.
         self.cells.db.execute(f"CREATE TEMP MACRO {view}({', '.join(facts)}) AS {parsed.value}")
         value = f"{view}({', '.join(map(self._text, facts))})"
-        return self._accept(Parsed(value, dict.fromkeys(parsed.faults, f"{value} IS NULL")))
+        return self._register_rules(
+            ParsedColumn(value, dict.fromkeys(parsed.reject_rules, f"{value} IS NULL"))
+        )
 
-    def _meaning(self, fact: str, interpret: Callable[[str], str | None], expected: str) -> str:
-        """SQL for a fact with few values, each interpreted once. The first piece to give one counts."""
+    def _categorical(self, fact: str, interpret: Callable[[str], str | None], expected: str) -> str:
+        """SQL for a fact with few values, each interpreted once. The first source with a value wins."""
         found, bad = [], []
-        for piece in filter(self._is_given, self._wanted[fact]):
-            key = self._joined([self._raw(name) for name in piece.column])
-            texts = {text: self._apply(piece, text) for text in self._distinct(key)}
+        for source in filter(self._is_available, self._wanted[fact]):
+            key = self._joined([self._raw(name) for name in source.column])
+            texts = {text: self._apply(source, text) for text in self._distinct(key)}
             meanings = {raw: interpret(text) for raw, text in texts.items() if text}
-            found.append(lookup(self.cells, key, meanings))
+            found.append(map_values(self.cells, key, meanings))
             if unknown := [raw for raw, meaning in meanings.items() if meaning is None]:
-                bad.append(one_of(key, unknown))
+                bad.append(sql_in(key, unknown))
         if bad:
-            self.faults[f'column "{self._name(fact)}" is not {expected}'] = " OR ".join(bad)
+            self.reject_rules[f'column "{self._name(fact)}" is not {expected}'] = " OR ".join(bad)
         return f"coalesce({', '.join(found)})"
 
     def _text(self, fact: str) -> str:
-        pieces = [self._piece(piece) for piece in self._wanted[fact]]
-        return pieces[0] if len(pieces) == 1 else f"nullif({self._joined(pieces)}, '')"
+        sources = [self._source_sql(source) for source in self._wanted[fact]]
+        return sources[0] if len(sources) == 1 else f"nullif({self._joined(sources)}, '')"
 
-    def _piece(self, piece: Cell) -> str:
-        columns = [self._raw(name) for name in piece.column]
-        if len(columns) == 1 and piece == Cell(column=piece.column):
+    def _source_sql(self, source: FactSource) -> str:
+        columns = [self._raw(name) for name in source.column]
+        if len(columns) == 1 and source == FactSource(column=source.column):
             return columns[0]
         if not columns:
-            return f"nullif({literal(piece.value)}, '')"
+            return f"nullif({literal(source.value)}, '')"
         key = self._joined(columns)
-        return lookup(self.cells, key, {text: self._apply(piece, text) for text in self._distinct(key)})
+        return map_values(self.cells, key, {text: self._apply(source, text) for text in self._distinct(key)})
 
     @staticmethod
-    def _apply(piece: Cell, text: str) -> str | None:
-        if piece.extract:
-            match = re.search(piece.extract, text)
+    def _apply(source: FactSource, text: str) -> str | None:
+        if source.extract:
+            match = re.search(source.extract, text)
             text = (match and match[1]) or ""
-        for pattern, meaning in piece.values.items():
+        for pattern, meaning in source.values.items():
             if match := re.search(pattern, fold(text)):
                 return match.expand(meaning) or None
-        is_replaced = piece.value is not None and (piece.values or not text)
-        return (piece.value if is_replaced else text) or None
+        is_replaced = source.value is not None and (source.values or not text)
+        return (source.value if is_replaced else text) or None
 
     def _raw(self, name: str) -> str:
         column = self.column(name)
         if column is None or not self._layout.nulls:
             return column or "NULL::VARCHAR"
         nulls = {spelt for null in self._layout.nulls for spelt in (null, null.upper(), null.lower())}
-        return f"CASE WHEN NOT {one_of(column, nulls)} THEN {column} END"
+        return f"CASE WHEN NOT {sql_in(column, nulls)} THEN {column} END"
 
     @staticmethod
     def _joined(texts: Sequence[str]) -> str:
@@ -155,22 +159,24 @@ class Facts:
         query = f"SELECT DISTINCT {key} FROM {self.cells.view} ORDER BY 1"
         return [text for (text,) in self.cells.db.execute(query).fetchall()]
 
-    def _is_given(self, piece: Cell) -> bool:
-        return any(map(self.column, piece.column)) or piece.value is not None
+    def _is_available(self, source: FactSource) -> bool:
+        return any(map(self.column, source.column)) or source.value is not None
 
     def _name(self, fact: str) -> str:
-        columns = (self.column(name) for piece in self._wanted[fact] for name in piece.column)
+        columns = (self.column(name) for source in self._wanted[fact] for name in source.column)
         return next((self.cells.names[column] for column in columns if column), fact)
 
-    def _accept(self, parsed: Parsed) -> str:
-        self.faults |= parsed.faults
+    def _register_rules(self, parsed: ParsedColumn) -> str:
+        self.reject_rules |= parsed.reject_rules
         return parsed.value
 
 
-def _word(fact: str, text: str) -> str | None:
-    return next((word for word, pattern in _WORDS[fact].items() if re.fullmatch(pattern, fold(text))), None)
+def _vocabulary_word(fact: str, text: str) -> str | None:
+    return next(
+        (word for word, pattern in _SPELLINGS[fact].items() if re.fullmatch(pattern, fold(text))), None
+    )
 
 
-def _count(text: str) -> str | None:
+def _whole_number(text: str) -> str | None:
     match = re.fullmatch(r"([0-9]{1,4})([.,]0+)?( ?h.*)?", text, flags=re.I)
     return match[1] if match else None

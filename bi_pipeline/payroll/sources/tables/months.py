@@ -5,22 +5,24 @@ from bi_pipeline.intake.dates import join_periods, parse_periods
 from bi_pipeline.intake.header import Header
 from bi_pipeline.intake.names import fold
 from bi_pipeline.intake.periods import month_in_name
-from bi_pipeline.intake.rows import is_stamp
+from bi_pipeline.intake.rows import is_timestamp_title
 from bi_pipeline.month import Month
 from bi_pipeline.payroll.sources.layout import Layout
 from bi_pipeline.payroll.sources.tables.columns import spellings
 
 
-def only_month(layout: Layout, header: Header) -> Month | None:
+def single_month(layout: Layout, header: Header) -> Month | None:
     """The month of a table that cannot hold several, without reading beyond its first row."""
     month, year = (_first_cell(layout, header, fact) for fact in ("month", "year"))
     if month is None:
         return month_of_file(header)
     if not layout.one_month:
         return None
-    place, order = header.preview.label, header.preview.member.options.dates
+    location, order = header.preview.label, header.preview.member.options.dates
     periods = (
-        join_periods([f"{year}|{month}"], place, order) if year else parse_periods([month], place, order)
+        join_periods([f"{year}|{month}"], location, order)
+        if year
+        else parse_periods([month], location, order)
     )
     (period,) = periods.values()
     return Month(period.year, period.month) if period and period.month else None
@@ -31,7 +33,7 @@ def month_of_file(header: Header) -> Month:
     if preview.member.options.month:
         return Month.parse(preview.member.options.month)
     # A title may say when the file was made, which is not the month that it pays.
-    titles = [title for title in header.titles if not is_stamp(title)]
+    titles = [title for title in header.titles if not is_timestamp_title(title)]
     for text in (preview.sheet or "", *reversed(preview.member.label.split("/")), *titles):
         if month := month_in_name(text):
             return month
@@ -44,7 +46,7 @@ def month_of_file(header: Header) -> Month:
 def _first_cell(layout: Layout, header: Header, fact: str) -> str | None:
     cells = layout.columns.get(fact, ())
     names = (fold(spelling) for cell in cells for name in cell.column for spelling in spellings(name))
-    place = next((header.keys.index(name) for name in names if name in header.keys), None)
-    if place is None:
+    index = next((header.keys.index(name) for name in names if name in header.keys), None)
+    if index is None:
         return cells[0].value if cells else None
-    return next((row.cells[place] for row in header.sample if place < len(row.cells)), "")
+    return next((row.cells[index] for row in header.sample if index < len(row.cells)), "")

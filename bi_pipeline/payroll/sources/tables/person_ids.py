@@ -1,0 +1,58 @@
+"""Derives `person_id` and `person_key` from whichever of an id, a CPF and a name the table has."""
+
+import re
+
+from bi_pipeline.payroll.sources.base import cpf_hash_sql
+from bi_pipeline.warehouse.database import Database
+
+_SAMPLE_SIZE = 1000
+
+
+def person_id_sql(db: Database, source: str, agency: str) -> dict[str, str]:
+    """SQL for `person_id` and `person_key` over a query; empty if no row identifies its person."""
+    given = db.sql(source).columns
+    samples: dict[str, list[str]] = {
+        name: _sample(db, source, name) for name in ("person_id", "cpf", "name") if name in given
+    }
+    folded_name = r"regexp_replace(lower(strip_accents(name)), '\s+', ' ', 'g')"
+    expressions = {
+        "person_id": f"coalesce({cpf_hash_sql('person_id')}, person_id)"
+        if _are_cpfs(samples.get("person_id", []))
+        else "person_id",
+        "cpf": cpf_hash_sql("cpf"),
+        # The name is hashed because ids appear in logs and reports.
+        "name": f"left(md5(lower({agency}) || '|' || {folded_name}), 16)",
+    }
+    usable = {name: expression for name, expression in expressions.items() if samples.get(name)}
+    if not usable:
+        return {}
+    across_posts = [usable[name] for name in ("cpf", "person_id", "name") if name in usable]
+    return {
+        "person_id": f"coalesce({', '.join(usable.values())})",
+        "person_key": f"coalesce({', '.join(across_posts)})",
+    }
+
+
+def _is_cpf(text: str) -> bool:
+    """Whether it is formatted as a CPF, or has valid check digits once lost leading zeros are restored."""
+    if re.fullmatch(r"\d{3}\.\d{3}\.\d{3}-\d\d", text):
+        return True
+    bare = text.replace(".", "").replace("-", "")
+    if not (bare.isascii() and bare.isdigit() and 9 <= len(bare) <= 11):
+        return False
+    digits = list(map(int, bare.zfill(11)))
+    return all(
+        sum(digit * (position + 1 - index) for index, digit in enumerate(digits[:position])) * 10 % 11 % 10
+        == digits[position]
+        for position in (9, 10)
+    )
+
+
+def _are_cpfs(ids: list[str]) -> bool:
+    # One id in a hundred passes for a CPF by chance, and some real CPFs are mistyped.
+    return 2 * sum(map(_is_cpf, ids)) > len(ids)
+
+
+def _sample(db: Database, source: str, column: str) -> list[str]:
+    query = f"SELECT {column} FROM ({source}) WHERE {column} IS NOT NULL ORDER BY line LIMIT {_SAMPLE_SIZE}"
+    return [text for (text,) in db.execute(query).fetchall()]

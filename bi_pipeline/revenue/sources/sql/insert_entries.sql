@@ -1,0 +1,23 @@
+-- Parses one table's unpivoted cells into entries, each with any reason to skip or reject it.
+INSERT INTO {entries}
+SELECT
+    {table_number}, line, column_index,
+    concat_ws({separator}, nullif({sheet_prefix}, ''), name, nullif(heading, '')),
+    period, value, coalesce(row_factor, factor), count, is_total OR may_be_total, {sum_repeats}, skip_reason,
+    CASE
+        WHEN skip_reason NOT NULL THEN NULL
+        WHEN row_reject_reason NOT NULL THEN row_reject_reason
+        WHEN length(period) = 10 AND try_cast(period AS DATE) IS NULL THEN 'there is no such day'
+        WHEN value IS NULL AND CASE mark WHEN ',' THEN {has_decimal_point} ELSE {has_decimal_comma} END
+            THEN location || ' has another decimal mark than the rest'
+        WHEN value IS NULL THEN location || ' is not a number'
+        WHEN abs(value::DOUBLE) * coalesce(row_factor, factor) >= 1e17 THEN location || ' is too large'
+    END
+FROM (
+    SELECT
+        *,
+        period_prefix || period_middle || period_suffix AS period,
+        CASE mark WHEN ',' THEN {value_with_comma} ELSE {value_with_point} END AS value,
+        CASE WHEN is_total THEN {total} WHEN {is_missing} THEN {no_value} END AS skip_reason
+    FROM {unpivoted} JOIN {columns} USING (column_index)
+)
