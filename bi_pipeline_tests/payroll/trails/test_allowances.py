@@ -1,5 +1,6 @@
 from bi_pipeline.payroll.law import load_law
 from bi_pipeline_tests.payroll.audit.payrolls import at_stake
+from bi_pipeline_tests.payroll.trails.expectations import SUPPLEMENTARY, assert_findings, flagged, spared
 
 STAFF = [{"meal": 1_500}] * 10
 
@@ -77,3 +78,69 @@ def test_one_cent_of_an_excluded_item_beside_a_subsidio_is_a_finding():
         {"subsidio": 30_000, "bonus": 900},
     ]
     assert at_stake("incompatible_with_subsidio", *payslips) == {1: 0.01, 3: 900}
+
+
+def test_both_hazard_allowances_must_be_paid_for_a_finding():
+    danger = {"danger_allowance": 400}
+    assert_findings(
+        "both_hazard_allowances", spared(danger), flagged(0.01, danger | {"unhealthy_allowance": 0.01})
+    )
+
+
+def test_the_meal_allowances_amount_binds_one_item_on_a_normal_payslip_without_arrears():
+    assert_findings(
+        "meal_allowance_above_amount",
+        flagged(
+            200, {"meal": 1_200}, reason="R$ 1,200.00, which is R$ 200.00 above its amount of R$ 1,000.00"
+        ),
+        spared({"meal": [600, 600]}),
+        spared({"meal": 1_200} | SUPPLEMENTARY),
+        spared({"meal": 1_200, "occasional": 0.01}),
+    )
+
+
+def test_a_second_meal_allowance_is_spared_as_arrears_only_if_every_post_is_new():
+    meal, new, old = {"meal": 1_000}, {"entry_date": "2025-01-01"}, {"entry_date": "2024-12-31"}
+    assert_findings(
+        "meal_allowance_twice",
+        spared({"meal": [1_000, 1_000]} | new),
+        flagged(1_000, {"meal": [1_000, 1_000]} | old),
+        flagged(1_000, meal | new, meal | old),
+        flagged(0.01, {"meal": 0.01} | new, meal | old),
+        spared(meal, meal | SUPPLEMENTARY),
+        spared({"meal": 1_200}, {"basic_pay": 5_000}),
+        spared(meal | new, meal | new, {"basic_pay": 5_000} | old),
+    )
+
+
+def test_each_active_only_allowance_is_at_stake_and_named():
+    names = {
+        "meal": "meal allowance",
+        "transport": "transport allowance",
+        "unhealthy_allowance": "hazard allowance",
+        "danger_allowance": "hazard allowance",
+        "abono": "abono de permanência",
+        "overtime": "overtime",
+    }
+    people = (
+        flagged(0.01, {"status": "retired", item: 0.01}, reason=f": {name}.") for item, name in names.items()
+    )
+    assert_findings("active_only_allowance", *people)
+
+
+def test_a_retiree_may_have_allowances_only_with_a_post_or_if_active_in_that_post_last_month():
+    retiree, february = {"status": "retired", "meal": 400}, {"month": "2025-02", "basic_pay": 5_000}
+    assert_findings(
+        "active_only_allowance",
+        spared(retiree | {"position": 0.01}),
+        spared(retiree | SUPPLEMENTARY),
+        flagged(400, retiree, february | {"status": "retired"}),
+        flagged(400, retiree, february | {"person_id": "another registration"}),
+        flagged(400, retiree, february | {"person_key": "another person"}),
+    )
+
+
+def test_each_excluded_item_is_at_stake_but_only_beside_a_subsidio():
+    excluded = ("basic_pay", "unhealthy_allowance", "danger_allowance")
+    people = (flagged(100, {"subsidio": 0.01, item: 100}) for item in excluded)
+    assert_findings("incompatible_with_subsidio", *people, spared({"basic_pay": 100}))

@@ -1,6 +1,7 @@
 import pytest
 
 from bi_pipeline_tests.payroll.audit.payrolls import FIELDS, at_stake, hits
+from bi_pipeline_tests.payroll.trails.expectations import SUPPLEMENTARY, assert_findings, flagged, spared
 
 CEILING = 46_366.19
 OVER = CEILING + 0.01
@@ -82,3 +83,64 @@ def test_a_reason_gives_the_numbers_in_the_homes_language():
     assert "R$ 50,000.00 after any cut, R$ 3,633.81 above the ceiling of R$ 46,366.19" in english.reason
     assert "R$ 50.000,00 após o abate, R$ 3.633,81 acima do teto de R$ 46.366,19" in portuguese.reason
     assert english.facts == portuguese.facts
+
+
+def test_absences_bring_pay_down_to_the_ceiling():
+    pay = {"basic_pay": CEILING + 1_000}
+    assert_findings(
+        "above_ceiling",
+        spared(pay | {"absence": 1_000}),
+        flagged(0.01, pay | {"absence": 999.99}),
+        spared({"basic_pay": CEILING, "absence": 1_000}),
+        spared({"basic_pay": CEILING + 0.11, "ceiling_cut": 0.01}),
+    )
+
+
+def test_overtime_over_the_ceiling_is_spared_by_a_cut_or_on_a_supplementary_payslip():
+    pay = {"basic_pay": CEILING - 400, "overtime": 1_000}
+    assert_findings(
+        "overtime_above_ceiling",
+        flagged(600, pay, reason="takes pay to R$ 46,966.19 after any cut; R$ 600.00 of it"),
+        spared(pay | {"ceiling_cut": 599.90}),
+        flagged(0.11, pay | {"ceiling_cut": 599.89}),
+        spared(pay | {"overtime": 400.11, "ceiling_cut": 0.01}),
+        spared(pay | {"overtime": 400, "unknown_deduction": 5}),
+        spared(pay | {"unknown_deduction": 600}),
+        spared(pay | SUPPLEMENTARY),
+        flagged(0.01, {"basic_pay": CEILING, "overtime": 0.01}),
+    )
+
+
+def test_what_counts_towards_the_ceiling_across_posts():
+    full, second = {"post": "first", "basic_pay": CEILING}, {"post": "second", "basic_pay": 1_000}
+    assert_findings(
+        "ceiling_across_posts",
+        flagged(1_000, second | {"other_agency_pay": 500}, full),
+        flagged(0.01, second | {"basic_pay": 0.01}, full),
+        flagged(1_000, second, full, {"post": "unpaid", "meal": 500}),
+        flagged(1_000, second, second | {"basic_pay": 400}, full),
+        spared(second | SUPPLEMENTARY, full),
+        spared(second | {"basic_pay": 0.11, "ceiling_cut": 0.01}, full),
+        flagged(0.11, second | {"ceiling_cut": 999.89}, full),
+    )
+
+
+@pytest.mark.parametrize("month", ["2025-06", "2025-11"])
+def test_unclassified_pay_holds_no_thirteenth_if_the_payslip_shows_one(month):
+    pay = {"unknown_income": OVER}
+    assert_findings(
+        "possibly_above_ceiling",
+        spared(pay),
+        flagged(0.01, pay | {"thirteenth": 100}),
+        flagged(0.01, pay | {"thirteenth": 100, "thirteenth_advance": 100}),
+        month=month,
+    )
+
+
+def test_pay_is_possibly_above_the_ceiling_only_if_its_classified_part_is_not():
+    assert_findings(
+        "possibly_above_ceiling",
+        flagged(0.01, {"basic_pay": CEILING, "unknown_income": 0.01}, reason="Pay of R$ 46,366.20 exceeds"),
+        spared({"basic_pay": OVER, "unknown_income": 100}),
+        spared({"unknown_income": OVER} | SUPPLEMENTARY),
+    )

@@ -1,5 +1,6 @@
 from bi_pipeline.payroll.law import load_law
 from bi_pipeline_tests.payroll.audit.payrolls import FIELDS, at_stake, audit
+from bi_pipeline_tests.payroll.trails.expectations import SUPPLEMENTARY, assert_findings, flagged, spared
 
 CONTRIBUTORS = [{"basic_pay": 10_000, "pss": 1_218.81}] * 10
 UNKNOWN_PERSON = {"status": None, "bond": None}
@@ -125,3 +126,32 @@ def test_an_error_that_a_quarter_of_the_category_shares_counts_only_against_a_kn
     payslips = [*[{"basic_pay": 10_000, "pss": 2_000}] * 10, {"basic_pay": 10_000, "pss": 9}, *CONTRIBUTORS]
     assert list(at_stake("pss_off_table", *payslips)) == [10]
     assert len(at_stake("pss_off_table", *payslips, law=load_law(tmp_path))) == 11
+
+
+def test_a_net_mismatch_states_the_difference_whichever_is_larger():
+    people = (
+        flagged(50, {"basic_pay": 900, "stated_net": net}, reason="a difference of R$ 50.00")
+        for net in (850, 950)
+    )
+    assert_findings("net_mismatch", *people)
+
+
+def test_one_cent_of_pay_or_of_tax_decides_whether_the_source_omits_the_pay():
+    assert_findings(
+        "deductions_above_gross",
+        flagged(0.01, {"loan": 0.01}),
+        spared({"loan": 100, "irrf": 0.01}),
+        flagged(99.99, {"basic_pay": 0.01, "irrf": 100}, reason="gross pay of R$ 0.01 by R$ 99.99"),
+        flagged(99.99, {"unknown_income": 0.01, "irrf": 100}),
+    )
+
+
+def test_the_loan_margin_is_a_share_of_regular_and_unclassified_pay_after_the_cut():
+    assert_findings(
+        "loans_above_margin",
+        flagged(500, {"basic_pay": 8_000, "unknown_income": 3_000, "ceiling_cut": 1_000, "loan": 5_000}),
+        spared({"basic_pay": 1_000.02, "loan": 450.01}),  # 450.009 rounds up.
+        flagged(0.01, {"basic_pay": -100, "loan": 0.01}),
+        spared({"basic_pay": -100}),
+        spared({"loan": 100} | SUPPLEMENTARY),
+    )

@@ -1,4 +1,7 @@
+import pytest
+
 from bi_pipeline_tests.payroll.audit.payrolls import at_stake, hits
+from bi_pipeline_tests.payroll.trails.expectations import SUPPLEMENTARY, assert_findings, flagged, spared
 
 
 def posts(person, *given):
@@ -73,3 +76,107 @@ def test_one_finding_stands_for_all_the_copies_of_a_payslip():
 
 def test_equal_rows_without_a_person_are_different_people():
     assert at_stake("duplicate_payslip", *[{"person_id": "", "person_key": None, "basic_pay": 5}] * 2) == {}
+
+
+@pytest.mark.parametrize(
+    ("trail", "date"), [("paid_after_death", "death_date"), ("paid_after_exit", "exit_date")]
+)
+def test_what_settles_the_account_may_be_paid_after_death_or_exit(trail, date):
+    settlement = dict.fromkeys(("back_pay", "occasional", "holiday", "thirteenth", "indemnity"), 100)
+    settlement[date] = "2025-02-28"
+    assert_findings(trail, spared(settlement), flagged(0.01, settlement | {"basic_pay": 0.01}))
+
+
+def test_pay_after_exit_is_spared_by_a_later_entry_or_an_earlier_months_death():
+    left = {"basic_pay": 5_000, "exit_date": "2025-02-10"}
+    assert_findings(
+        "paid_after_exit",
+        flagged(5_000, left | {"entry_date": "2025-02-10"}),
+        spared(left | {"entry_date": "2025-02-11"}),
+        spared(left | {"death_date": "2025-02-28"}),
+        flagged(5_000, left | {"death_date": "2025-03-01"}),
+    )
+
+
+def test_the_compulsory_age_spares_other_bonds_and_a_final_settlement():
+    aged, settlement = {"birth_date": "1940-01-01"}, {"back_pay": 100, "occasional": 100, "indemnity": 100}
+    bonds = ("elected", "temporary", "employee", "intern")
+    assert_findings(
+        "past_compulsory_age",
+        *(spared(aged | {"basic_pay": 5_000, "bond": bond}) for bond in bonds),
+        spared(aged | settlement),
+        flagged(300.01, aged | settlement | {"basic_pay": 0.01}),
+    )
+
+
+@pytest.mark.parametrize(
+    ("trail", "main_posts", "on"),
+    [("too_many_posts", 2, 1), ("too_many_hours", None, 1), ("exclusive_dedication", None, 0)],
+)
+def test_which_payslips_count_as_another_post(trail, main_posts, on):
+    main = {
+        "post": "main",
+        "basic_pay": 9_000,
+        "posts": main_posts,
+        "weekly_hours": 60,
+        "exclusive_dedication": True,
+    }
+    other = {"post": "other", "weekly_hours": 1}
+    paid = other | {"basic_pay": 1_000}
+    counted = [{"status": None}, {"entry_date": "2025-02-28"}, {"exit_date": "2025-04-01"}]
+    ignored = [
+        {"status": "pensioner"},
+        {"entry_date": "2025-03-01"},
+        {"exit_date": "2025-03-31"},
+        SUPPLEMENTARY,
+    ]
+    assert_findings(
+        trail,
+        *(
+            flagged(0.01, main, other | {pay: 0.01}, on=on)
+            for pay in ("basic_pay", "subsidio", "unknown_income")
+        ),
+        *(flagged(1_000, main, paid | columns, on=on) for columns in counted),
+        *(spared(main, paid | columns) for columns in ignored),
+        spared(main, other | {"position": 1_000}),
+        spared(main, paid | {"post": "main"}),
+        flagged(1_000, main, paid, paid | {"basic_pay": 400}, on=on),
+    )
+
+
+def test_one_payslip_for_three_posts_puts_one_posts_share_at_stake():
+    three = {"basic_pay": 9_000, "posts": 3}
+    assert_findings(
+        "too_many_posts",
+        spared(three | {"posts": 2}),
+        flagged(3_000, three),
+        flagged(3_000, three, {"post": "none", "basic_pay": 100, "posts": 0}),
+        spared({"post": "a", "basic_pay": 100}, {"post": "b", "basic_pay": 100}),
+    )
+
+
+def test_hours_count_only_across_several_active_posts():
+    long_week = {"basic_pay": 9_000, "weekly_hours": 61, "posts": 1}
+    other = {"post": "other", "basic_pay": 100}
+    assert_findings(
+        "too_many_hours",
+        spared(long_week),
+        flagged(4_500, long_week | {"posts": 2}),
+        flagged(4_500, long_week | {"posts": 2}, other | {"weekly_hours": 0}),
+        spared(long_week | {"weekly_hours": 40}, other | {"weekly_hours": 40, "status": "retired"}),
+    )
+
+
+def test_of_two_exclusive_posts_the_better_paid_has_the_finding():
+    exclusive = {"exclusive_dedication": True}
+    assert_findings("exclusive_dedication", flagged(8_000, *posts("x", exclusive, exclusive)))
+
+
+def test_unpaid_rows_are_not_duplicates():
+    cent = {"basic_pay": 0.01}
+    assert_findings("duplicate_payslip", spared({}, {}), flagged(0.01, cent, cent, on=1))
+
+
+def test_a_payslip_for_no_post_is_not_under_exclusive_dedication():
+    payslips = posts("x", {"exclusive_dedication": True, "posts": 0}, {}, {})
+    assert_findings("exclusive_dedication", spared(*payslips))
