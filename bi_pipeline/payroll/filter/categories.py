@@ -1,4 +1,4 @@
-"""A month's payslips as arrays, a category at a time."""
+"""A month's payslips as arrays by category, and working on categories in parallel."""
 
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
@@ -27,7 +27,7 @@ def _category_rows(db: Database, payslips: str) -> dict[str, slice]:
 
 
 def points_by_category(db: Database, payslips: str) -> dict[str, Floats]:
-    """Each category's N×2 gross pay and deductions, in an order that their values alone decide."""
+    """Each category's N×2 gross pay and deductions, sorted by value so that input order has no effect."""
     columns = db.sql(
         f"SELECT gross::DOUBLE, deductions::DOUBLE FROM ({payslips}) ORDER BY category, gross, deductions"
     ).fetchnumpy()
@@ -35,7 +35,7 @@ def points_by_category(db: Database, payslips: str) -> dict[str, Floats]:
     return {name: points[rows] for name, rows in _category_rows(db, payslips).items()}
 
 
-def evenly(points: Floats, most: int) -> Floats:
+def even_sample(points: Floats, most: int) -> Floats:
     """At most `most` of a category's points, evenly spaced along their order."""
     count = min(most, len(points))
     return points[(2 * np.arange(count) + 1) * len(points) // (2 * count)]
@@ -49,8 +49,8 @@ def rows_by_label(labels: "pa.ChunkedArray") -> dict[str, NDArray[np.intp]]:
     return dict(zip(encoded.dictionary.to_pylist(), parts, strict=True))
 
 
-def one_thread() -> AbstractContextManager[object]:
-    """Within it, NumPy's sums do not depend on the core count."""
+def single_threaded_blas() -> AbstractContextManager[object]:
+    """Limit BLAS to one thread, so that sums do not depend on the number of cores."""
     from threadpoolctl import threadpool_limits
 
     limit: AbstractContextManager[object] = threadpool_limits(1)
@@ -58,6 +58,6 @@ def one_thread() -> AbstractContextManager[object]:
 
 
 def parallel_map(work: Callable[[Item], Result], items: Iterable[Item], workers: int) -> list[Result]:
-    """`work` on each item, in order, a thread each."""
-    with one_thread(), ThreadPoolExecutor(workers) as pool:
+    """Apply `work` to each item on `workers` threads. The results keep the items' order."""
+    with single_threaded_blas(), ThreadPoolExecutor(workers) as pool:
         return list(pool.map(work, items))

@@ -41,22 +41,22 @@ class Density:
         mesh = np.stack(np.meshgrid(gross, deductions), axis=-1).astype(np.float64)
         return self.log_density(mesh.reshape(-1, 2)).reshape(mesh.shape[:2])
 
-    def log_crowd(self, reais: Floats, width: float) -> Floats:
-        """The log of about the share of the category that lies within `width` of each point, on the scale.
+    def log_share_nearby(self, reais: Floats, width: float) -> Floats:
+        """The log of the approximate share of the category within `width` of each point, on the scale.
 
-        A few equal payslips get a tall, narrow component of their own. Blurring counts them as few.
+        A few equal payslips get a tall, narrow component of their own. Smoothing discounts that.
         """
         mixture = self.mixture
-        blurred = Mixture(mixture.weights, mixture.means, mixture.covariances + width**2 * np.eye(2))
-        return blurred.log_density(scaled(reais, self.scale)) + float(np.log(2 * np.pi * width**2))
+        smoothed = Mixture(mixture.weights, mixture.means, mixture.covariances + width**2 * np.eye(2))
+        return smoothed.log_density(scaled(reais, self.scale)) + float(np.log(2 * np.pi * width**2))
 
 
-def affordable_components(payslips: int, wanted: int) -> int:
+def supported_components(payslips: int, wanted: int) -> int:
     return max(1, min(wanted, payslips // PAYSLIPS_PER_COMPONENT))
 
 
 def fit_density(reais: Floats, scale: Scale, components: int, restarts: int) -> Density:
-    components = affordable_components(len(reais), components)
+    components = supported_components(len(reais), components)
     mixture = fit_mixture(
         scaled(reais, scale),
         components=components,

@@ -1,6 +1,6 @@
-"""What the filter learns from: the trails over a sample of a month, and over a random pilot.
+"""The filter's training data: the trails' findings in a sample of each month, and in a random pilot.
 
-A month's examples are read by later months only. Its pilot is all that its own filter sees of its findings.
+A month's examples are read by later months only. Its own filter sees only the findings in its pilot.
 """
 
 import math
@@ -13,10 +13,10 @@ from bi_pipeline.step import StepContext, StepOutput
 from bi_pipeline.warehouse.schema import MONTH, PAYSLIP_ID, Column, Table
 
 # Bounds that keep the cost of learning the same for a payroll of any size.
-MOST_EXAMPLES = 20_000
-MOST_PILOTS = 5_000
-# A smaller pilot would teach nothing, so none is drawn.
-FEWEST_PILOTS = 20
+MAX_EXAMPLES = 20_000
+MAX_PILOT_SIZE = 5_000
+# A smaller pilot would be of no use, so none is drawn.
+MIN_PILOT_SIZE = 20
 
 _LABELS = {
     "payslip_type": ("supplementary",),
@@ -27,9 +27,9 @@ _LABELS = {
 FEATURES = {
     **{f"m_{name}": f"nullif({sql}, 'NaN')" for name, sql in scaled_columns().items()},
     **{f"is_{value}": f"{column} = '{value}'" for column, values in _LABELS.items() for value in values},
-    # Any number will do for a name: a tree cuts on both sides of it.
+    # A name is encoded as an arbitrary number, which a tree can isolate with two splits.
     **{f"{column}_code": f"hash({column}) % 1024" for column in ("agency", "category")},
-    "thinness": "thinness",
+    "mixture_rarity": "mixture_rarity",
     "surprise": "surprise",
 }
 FEATURE_COLUMNS = ", ".join(f"coalesce(({sql})::FLOAT, 0) AS {name}" for name, sql in FEATURES.items())
@@ -53,41 +53,43 @@ FILTER_PILOT = replace(
 )
 
 
-def lot(purpose: str) -> str:
-    """SQL for a payslip's place in a random order that every run agrees on."""
+def random_order(purpose: str) -> str:
+    """SQL for a reproducible pseudo-random sort key. Each `purpose` gives another order."""
     return f"md5_number_lower('{purpose} ' || month || payslip_id)"
 
 
 def audit_pilot(context: StepContext, audit: Audit, share: float) -> StepOutput:
+    """`filter_pilot`: audit a random `share` of the month's payslips."""
     [(payslips,)] = context.db.sql("SELECT count(*) FROM payslip_signals").fetchall()
-    size = min(math.floor(round(share * payslips, 6)), MOST_PILOTS)
-    if size < FEWEST_PILOTS:
+    size = min(math.floor(round(share * payslips, 6)), MAX_PILOT_SIZE)
+    if size < MIN_PILOT_SIZE:
         return StepOutput({FILTER_PILOT: FILTER_PILOT.empty_query()}, metadata={"payslips": 0})
-    return _audited(context, audit, FILTER_PILOT, _first(size, lot("pilot")))
+    return _audit_sample(context, audit, FILTER_PILOT, _top_payslips(size, random_order("pilot")))
 
 
 def audit_examples(context: StepContext, audit: Audit) -> StepOutput:
-    """The most surprising payslips hold the rare findings, and a random draw of the rest the common ones."""
-    surprising = _first(MOST_EXAMPLES // 2, "surprise DESC")
-    order = f"payslip_id NOT IN ({surprising}), {lot('example')}"
-    return _audited(context, audit, FILTER_EXAMPLES, _first(MOST_EXAMPLES, order))
+    """`filter_examples`: audit the most surprising payslips, for rare findings, and a random sample."""
+    surprising = _top_payslips(MAX_EXAMPLES // 2, "surprise DESC")
+    order = f"payslip_id NOT IN ({surprising}), {random_order('example')}"
+    return _audit_sample(context, audit, FILTER_EXAMPLES, _top_payslips(MAX_EXAMPLES, order))
 
 
-def _first(count: int, order: str) -> str:
+def _top_payslips(count: int, order: str) -> str:
     return f"SELECT payslip_id FROM payslip_signals ORDER BY {order}, payslip_id LIMIT {count}"
 
 
-def _audited(context: StepContext, audit: Audit, table: Table, sample: str) -> StepOutput:
+def _audit_sample(context: StepContext, audit: Audit, table: Table, sample: str) -> StepOutput:
+    """Run the trails on the ids that the query `sample` gives; the rows are their features and hits."""
     db = context.db
     db.execute(f"CREATE TEMP TABLE sampled AS {sample}")
-    audit.run(context, "SELECT payslip_id FROM sampled")
+    hits = audit.run(context, "SELECT payslip_id FROM sampled").hits
     [(payslips, flagged)] = db.sql(
-        "SELECT count(*), (SELECT count(DISTINCT payslip_id) FROM trail_hits) FROM sampled"
+        f"SELECT count(*), (SELECT count(DISTINCT payslip_id) FROM {hits}) FROM sampled"
     ).fetchall()
     rows = f"""
         SELECT payslip_id, coalesce(trails, []) AS trails, {FEATURE_COLUMNS}
         FROM {MEASURED} JOIN sampled USING (payslip_id)
-        LEFT JOIN (SELECT payslip_id, list(trail ORDER BY trail) AS trails FROM trail_hits GROUP BY ALL)
+        LEFT JOIN (SELECT payslip_id, list(trail ORDER BY trail) AS trails FROM {hits} GROUP BY ALL)
         USING (payslip_id) ORDER BY payslip_id
     """
     return StepOutput({table: rows}, metadata={"payslips": payslips, "payslips with a finding": flagged})

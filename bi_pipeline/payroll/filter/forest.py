@@ -1,4 +1,4 @@
-"""A forest that learns, from audited payslips, what setting one aside would lose."""
+"""A forest, fitted on audited payslips, that predicts the findings lost by setting a payslip aside."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -27,8 +27,8 @@ class Forest:
         return total / TREES
 
 
-def grow_forest(features: Features, stakes: Floats) -> Forest:
-    """Learn from N×F `features`. An example's stake is its share of each trail's findings, summed."""
+def fit_forest(features: Features, stakes: Floats) -> Forest:
+    """Fit on N×F `features`. An example's stake is its share of each trail's findings, summed."""
     flagged = stakes > 0
     if not flagged.any():
         return Forest()

@@ -1,7 +1,7 @@
 """What the filter measures on a payslip.
 
-A measure is an amount, a share or a count. None holds a legal value or a threshold: where the line between
-lawful and irregular lies is for the trails to know and for the filter to learn.
+A measure is an amount, a share or a count. None holds a legal value or a threshold: those belong to the
+trails, and the filter learns them from the trails' findings.
 """
 
 from dataclasses import dataclass
@@ -12,9 +12,9 @@ from bi_pipeline.payroll.audit.facts import SUMS
 Unit = Literal["money", "share", "count"]
 
 PAY = "(regular_pay + unknown_income - ceiling_cut)"
-"""Recurring pay. Where a source gives only totals, all earnings stand for it."""
+"""Recurring pay. Where a source gives only totals, it is all earnings."""
 
-# These come and go for lawful reasons, so a rare value says less.
+# These vary from month to month for lawful reasons, so their rarity has less weight.
 _IRREGULAR = {
     *("thirteenth", "thirteenth_advance", "thirteenth_returned", "thirteenth_ceiling_cut", "holiday"),
     *("indemnity", "back_pay", "occasional", "overtime", "childcare", "transport"),
@@ -54,8 +54,8 @@ def _count(name: str, step: float = 1, value: str = "", weight: float = 1.0) -> 
     return Measure(name, "count", value or name, f"{value or name} / {step}", name, weight)
 
 
-def _change(name: str, now: str, before: str, weight: float, stretch: float) -> Measure:
-    scaled = f"{stretch} * ({_asinh(now, 100)} - {_asinh(before, 100)})"
+def _change(name: str, now: str, before: str, weight: float, factor: float) -> Measure:
+    scaled = f"{factor} * ({_asinh(now, 100)} - {_asinh(before, 100)})"
     return Measure(name, "money", f"{now} - {before}", scaled, "change", weight)
 
 
@@ -80,17 +80,17 @@ MEASURES = (
     _amount("net_gap", value="stated_net + coalesce(outside_stated_net, 0) - net", knee=1),
     _share("deductions", "gross", 0.1),
     *(_share(name, PAY, 0.03) for name in ("irrf", "pss", "loan")),
-    _change("pay_change", PAY, "earlier_pay", weight=1.0, stretch=3),
-    _change("gross_change", "gross", "earlier_gross", weight=0.5, stretch=1),
-    # An odd amount echoes through several measures, and a count through none.
+    _change("pay_change", PAY, "earlier_pay", weight=1.0, factor=3),
+    _change("gross_change", "gross", "earlier_gross", weight=0.5, factor=1),
+    # An unusual amount raises several measures and an unusual count only one, so counts weigh double.
     *(_count(name, weight=2.0) for name in ("person_payslips", "posts", "meal_items")),
     _count("weekly_hours", 20),
     _count("age", 10, "date_sub('year', birth_date, (month || '-01')::DATE)"),
     *map(_days_since, ("exit", "death")),
 )
 
-# A misread cell must not stretch a histogram without end. On the scale of amounts this is R$ 160 million.
-REACH = 15
+# A misread cell must not make a histogram huge. On the scale of amounts this is R$ 160 million.
+MAX_SCALED = 15
 
 
 def scaled_columns() -> dict[str, str]:
@@ -98,7 +98,7 @@ def scaled_columns() -> dict[str, str]:
     return {
         measure.name: f"""(
             CASE WHEN ({measure.value}) IS NULL THEN 'NaN'::DOUBLE
-            ELSE least(greatest({measure.scaled}, -{REACH}), {REACH}) END
+            ELSE least(greatest({measure.scaled}, -{MAX_SCALED}), {MAX_SCALED}) END
         )::FLOAT"""
         for measure in MEASURES
     }

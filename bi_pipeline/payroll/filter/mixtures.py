@@ -2,18 +2,22 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from bi_pipeline.errors import UserError
 from bi_pipeline.month import Month
 from bi_pipeline.payroll.filter.categories import parallel_map, points_by_category
-from bi_pipeline.payroll.filter.density import Density, Floats, Scale, affordable_components, fit_density
+from bi_pipeline.payroll.filter.density import Density, Floats, Scale, fit_density, supported_components
 from bi_pipeline.payroll.mixture import Mixture
 from bi_pipeline.settings.mixture import MixtureSettings
 from bi_pipeline.step import StepContext, StepOutput
 from bi_pipeline.warehouse.database import Database
 from bi_pipeline.warehouse.tables.filter import PAYROLL_MIXTURES
+
+if TYPE_CHECKING:
+    import pyarrow as pa
 
 REUSABLE_MIXTURES = replace(
     PAYROLL_MIXTURES,
@@ -30,26 +34,33 @@ def reused_months(settings: MixtureSettings, month: Month) -> list[Month]:
 
 
 def fit_mixtures(context: StepContext, settings: MixtureSettings, scale: Scale) -> StepOutput:
-    """Fit each category, but for those that the reused month has a mixture for."""
+    """Fit a mixture to each category, unless the reused month has one for it."""
     reused, notes = PAYROLL_MIXTURES.empty_query(), []
     for month in reused_months(settings, context.month):
         _require_mixtures(context.db, month)
         reused = f"FROM earlier_{REUSABLE_MIXTURES.name} WHERE category IN (SELECT category FROM payslips)"
     fitted = _fit(context, f"FROM payslips ANTI JOIN ({reused}) USING (category)", settings, scale)
+    context.db.register("fitted", fitted)
     context.db.execute(f"""
-        CREATE TEMP TABLE mixtures AS SELECT * EXCLUDE (month) FROM (({reused}) UNION ALL BY NAME ({fitted}))
+        CREATE TEMP TABLE mixtures AS SELECT * EXCLUDE (month) FROM (({reused}) UNION ALL BY NAME FROM fitted)
     """)
-    [(categories, own, simpler)] = context.db.execute(
+    [(categories, fitted_now, fallbacks)] = context.db.execute(
         """
         SELECT count(*), count(*) FILTER (fitted_month = ?), count(fallback) FROM mixtures WHERE component = 1
         """,
         [str(context.month)],
     ).fetchall()
-    if own and reused_months(settings, context.month):
-        notes.append(f"Categories that {settings.reuse_month} lacks got a mixture of their own: {own}.")
+    if fitted_now and reused_months(settings, context.month):
+        notes.append(
+            f"Categories that {settings.reuse_month} lacks got a mixture of their own: {fitted_now}."
+        )
     return StepOutput(
         {PAYROLL_MIXTURES: "FROM mixtures ORDER BY category, component"},
-        metadata={"categories": categories, "categories fitted": own, "categories with a fallback": simpler},
+        metadata={
+            "categories": categories,
+            "categories fitted": fitted_now,
+            "categories with a fallback": fallbacks,
+        },
         notes=notes,
     )
 
@@ -87,13 +98,13 @@ def _require_mixtures(db: Database, month: Month) -> None:
         )
 
 
-def _fit(context: StepContext, payslips: str, settings: MixtureSettings, scale: Scale) -> str:
-    """Fit each category of the query `payslips`, and give a query for the components."""
+def _fit(context: StepContext, payslips: str, settings: MixtureSettings, scale: Scale) -> "pa.Table":
+    """Fit each category of the query `payslips`. The result has a row for each component."""
     import pyarrow as pa
 
     points = points_by_category(context.db, payslips)
     if not points:
-        return PAYROLL_MIXTURES.empty_query()
+        return context.db.sql(PAYROLL_MIXTURES.empty_query()).to_arrow_table()
 
     def fit(category: str) -> list[dict[str, object]]:
         density = fit_density(points[category], scale, settings.components, settings.restarts)
@@ -107,16 +118,16 @@ def _fit(context: StepContext, payslips: str, settings: MixtureSettings, scale: 
 
     context.progress(f"Fitting the mixtures of {len(points):,} categories")
     rows = [row for rows in parallel_map(fit, points, context.workers) for row in rows]
-    context.db.register("fitted", pa.Table.from_pylist(rows))
-    return "SELECT * REPLACE (fallback::VARCHAR AS fallback) FROM fitted"
+    components = context.db.from_arrow(pa.Table.from_pylist(rows))
+    return components.project("* REPLACE (fallback::VARCHAR AS fallback)").to_arrow_table()
 
 
 def _fallback(points: Floats, density: Density, wanted: int) -> str | None:
     fitted = len(density.mixture.weights)
     if fitted == wanted:
         return None
-    few = "payslips" if fitted == affordable_components(len(points), wanted) else "distinct amounts"
-    return f"{'one Gaussian' if fitted == 1 else f'{fitted} components'}: too few {few} for {wanted}"
+    lacking = "payslips" if fitted == supported_components(len(points), wanted) else "distinct amounts"
+    return f"{'one Gaussian' if fitted == 1 else f'{fitted} components'}: too few {lacking} for {wanted}"
 
 
 def _components(density: Density) -> Iterator[dict[str, object]]:

@@ -13,27 +13,27 @@ from bi_pipeline.payroll.filter.rarity import Labels
 
 Flags = NDArray[np.bool_]
 
-# The share of the month that is spared whichever categories it lies in.
-SPARED = 0.2
-# What surprise counts for beside the forest: the most surprising 1% is as risky as a lift of 100 times this.
+# The share of the month that is kept for its risk, regardless of category.
+ALWAYS_KEPT_SHARE = 0.2
+# The weight of surprise against the forest: the most surprising 1% is as risky as a lift of 100 times this.
 SURPRISE_WEIGHT = 0.3
 
 
 def rank_within(categories: Labels, order: Labels) -> Floats:
     """Each payslip's place in `order` among its category, from 1, over the category's size."""
     grouped = order[np.argsort(categories[order], kind="stable")]
-    sizes, own = np.bincount(categories), categories[grouped]
+    sizes, codes = np.bincount(categories), categories[grouped]
     rank = np.empty(len(order))
-    rank[grouped] = (np.arange(1, len(order) + 1) - (sizes.cumsum() - sizes)[own]) / sizes[own]
+    rank[grouped] = (np.arange(1, len(order) + 1) - (sizes.cumsum() - sizes)[codes]) / sizes[codes]
     return rank
 
 
-def ascending(values: NDArray[np.floating]) -> Labels:
+def stable_argsort(values: NDArray[np.floating]) -> Labels:
     return np.argsort(values, kind="stable")
 
 
 def risk(lift: Floats, surprise: NDArray[np.floating]) -> Floats:
-    """The forest knows the findings that it has seen; surprise stands in for those that it has not."""
+    """The forest's lift, for known kinds of finding, plus a term for surprise, for unknown kinds."""
     as_surprising = len(surprise) - np.searchsorted(np.sort(surprise), surprise)
     return lift + SURPRISE_WEIGHT * len(surprise) / as_surprising
 
@@ -41,20 +41,22 @@ def risk(lift: Floats, surprise: NDArray[np.floating]) -> Floats:
 def learned_ranks(risks: Floats, categories: Labels, pilot: Flags, share: float) -> tuple[Floats, Floats]:
     """Each payslip's rank in its category, and the least share at which it is set aside.
 
-    Categories give up their least risky payslips in step with one another. But findings crowd into some
-    categories, so the month's riskiest fifth goes last, wherever it lies. The pilot counts within that fifth,
-    as does each category's riskiest payslip, and neither is ever set aside.
+    The same share of each category is set aside, least risky first. But findings concentrate in some
+    categories, so the month's riskiest fifth goes last, whatever its category. The pilot and each category's
+    riskiest payslip count within that fifth, and are never set aside.
     """
     size = len(risks)
-    by_risk = ascending(risks)
+    by_risk = stable_argsort(risks)
     kept = pilot | (rank_within(categories, by_risk) == 1)
-    first = by_risk[~kept[by_risk]][: math.floor(round(max(share, 1 - SPARED) * size, 6))]
-    spared = np.ones(size, np.bool_)
-    spared[first] = False
-    last = by_risk[spared[by_risk]]
+    first = by_risk[~kept[by_risk]][: math.floor(round(max(share, 1 - ALWAYS_KEPT_SHARE) * size, 6))]
+    protected = np.ones(size, np.bool_)
+    protected[first] = False
+    last = by_risk[protected[by_risk]]
     in_category = rank_within(categories, np.concatenate([first, last]))
     in_month = np.empty(size)
-    in_month[np.concatenate([first[ascending(in_category[first])], last])] = np.arange(1, size + 1) / size
-    # Where more must be kept than the share leaves room for, they rank just past it.
-    in_month[spared] = np.maximum(in_month[spared], np.nextafter(share, 1))
+    in_month[np.concatenate([first[stable_argsort(in_category[first])], last])] = (
+        np.arange(1, size + 1) / size
+    )
+    # If too many must be kept for the share to be met, they are ranked just above it.
+    in_month[protected] = np.maximum(in_month[protected], np.nextafter(share, 1))
     return in_category, in_month

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 Values = NDArray[np.float32]
 Labels = NDArray[np.intp]
 
-BIN = 0.025
-WIDTH = 0.15
+BIN_WIDTH = 0.025
+BANDWIDTH = 0.15
 # A value counts a little as its own neighbour: enough to bound its rarity, too little to hide it.
 OWN_WEIGHT = 0.1
 
@@ -24,26 +24,26 @@ class Histogram:
     @classmethod
     def of(cls, values: Values, groups: Labels) -> "Histogram":
         """`values` are finite, and `groups` are numbered from 0."""
-        bins = np.rint(values / BIN).astype(np.intp)
+        bins = np.rint(values / BIN_WIDTH).astype(np.intp)
         bins -= bins.min()
         shape = int(groups.max()) + 1, int(bins.max()) + 1
         cells = groups * shape[1] + bins
         return cls(np.bincount(cells, minlength=shape[0] * shape[1]).reshape(shape).astype(np.float64), cells)
 
     def isolation(self) -> Values:
-        """How much thinner the group is around each value than where it is densest.
+        """The log ratio of the group's peak kernel density to its density at each value.
 
-        The kernel is Cauchy's, whose heavy tail still tells far from very far.
+        The Cauchy kernel's heavy tail distinguishes far values from very far ones.
         """
         filled = np.flatnonzero(self.counts.any(axis=0))
-        kernel = 1 / (1 + ((filled[:, None] - filled) * (BIN / WIDTH)) ** 2)
-        crowd = np.maximum(self.counts[:, filled] @ kernel - (1 - OWN_WEIGHT), OWN_WEIGHT)
+        kernel = 1 / (1 + ((filled[:, None] - filled) * (BIN_WIDTH / BANDWIDTH)) ** 2)
+        density = np.maximum(self.counts[:, filled] @ kernel - (1 - OWN_WEIGHT), OWN_WEIGHT)
         rarity = np.zeros(self.counts.shape, np.float32)
-        rarity[:, filled] = np.log(crowd.max(axis=1, keepdims=True) / crowd)
+        rarity[:, filled] = np.log(density.max(axis=1, keepdims=True) / density)
         return rarity.ravel()[self.cells]
 
     def extremity(self) -> Values:
-        """How few of the group lie as far out as each value, on its nearer side."""
+        """Minus the log of each value's two-sided empirical tail probability in its group."""
         below = self.counts.cumsum(axis=1)
         total = below[:, -1:]
         beyond = np.minimum(below, total - below + self.counts)
@@ -52,24 +52,24 @@ class Histogram:
 
 
 def rarest_pairs(sets: NDArray[np.int64], members: int) -> tuple[Values, Labels]:
-    """For sets given as bit masks, the pair in each that goes together least, against chance.
+    """For sets given as bit masks, the pair in each that co-occurs least, relative to independence.
 
     Returns its rarity, and the pair as `first * members + second`.
     """
     distinct, inverse, counts = np.unique(sets, return_inverse=True, return_counts=True)
-    holds = (distinct[:, None] >> np.arange(members) & 1).astype(np.float64)
-    together = (holds.T * counts) @ holds
+    membership = (distinct[:, None] >> np.arange(members) & 1).astype(np.float64)
+    together = (membership.T * counts) @ membership
     alone = np.diag(together)
     rarities = np.log((np.outer(alone, alone) / len(sets) + 1) / (together + 1))
     rarity, pair = np.zeros(len(distinct), np.float32), np.zeros(len(distinct), np.intp)
     for first, second in np.argwhere(np.triu(rarities > 0, 1)):
-        rarer = (holds[:, first] * holds[:, second] > 0) & (rarities[first, second] > rarity)
+        rarer = (membership[:, first] * membership[:, second] > 0) & (rarities[first, second] > rarity)
         rarity[rarer], pair[rarer] = rarities[first, second], first * members + second
     return rarity[inverse], pair[inverse]
 
 
-class Surprise:
-    """Rarities added up over N payslips, with the two strongest of different topics as each one's reasons."""
+class SurpriseAccumulator:
+    """Sums the rarities of N payslips, and keeps each one's two strongest of different topics."""
 
     def __init__(self, size: int) -> None:
         self._squares = np.zeros(size, np.float32)

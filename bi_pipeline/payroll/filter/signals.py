@@ -1,4 +1,4 @@
-"""The `payslip_signals` step: how surprising each payslip is, and why. It knows nothing of the trails."""
+"""The `payslip_signals` step: how surprising each payslip is, and why. It does not read the trails."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -10,12 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bi_pipeline.payroll.audit.facts import SUMS
-from bi_pipeline.payroll.filter.categories import one_thread, parallel_map, rows_by_label
+from bi_pipeline.payroll.filter.categories import parallel_map, rows_by_label, single_threaded_blas
 from bi_pipeline.payroll.filter.density import Floats
 from bi_pipeline.payroll.filter.measures import MEASURES, PAY, Measure, scaled_columns
 from bi_pipeline.payroll.filter.mixtures import stored_densities
-from bi_pipeline.payroll.filter.rarity import Histogram, Labels, Surprise, Values, rarest_pairs
+from bi_pipeline.payroll.filter.rarity import Histogram, Labels, SurpriseAccumulator, Values, rarest_pairs
 from bi_pipeline.step import StepContext, StepOutput
+from bi_pipeline.warehouse.database import read_sql
 from bi_pipeline.warehouse.schema import MONEY, MONTH, PAYSLIP_ID, Column, Table
 
 if TYPE_CHECKING:
@@ -36,7 +37,7 @@ PAYSLIP_SIGNALS = Table(
         Column("peers", "UBIGINT", "Equal for those that share the category too."),
         Column("band", "UBIGINT", "Equal for those of one kind and about the same pay."),
         Column("log_density", "DOUBLE", "The log of the category's density at the payslip, per R$²."),
-        Column("thinness", "FLOAT", "The rarity of its gross pay and deductions under the mixture."),
+        Column("mixture_rarity", "FLOAT", "The rarity of its gross pay and deductions under the mixture."),
         Column("odd_pair", "INTEGER", "The two classes of item on it that go together least."),
         Column("surprise", "FLOAT", "The root of the sum of its squared rarities."),
         Column("first_signal", "SMALLINT", "Its strongest signal."),
@@ -48,12 +49,12 @@ PAYSLIP_SIGNALS = Table(
 )
 
 MEASURED = "payslip_facts JOIN payslip_signals USING (month, payslip_id)"
-"""What the measures are read from, once this step is done."""
+"""The FROM clause that the measures are read from, once this step is done."""
 
-# The mixture is blurred by 10% of pay. Far from every component a Gaussian's rarity grows without bound.
-BLUR, MOST_THINNESS = 0.1, 10.0
-# With fewer peers than this, nobody can be shown to be ordinary.
-ENOUGH_PEERS = 20
+# The mixture is smoothed by 10% of pay. Far from every component a Gaussian's rarity grows without bound.
+SMOOTHING_WIDTH, MAX_MIXTURE_RARITY = 0.1, 10.0
+# With fewer peers than this, a payslip counts as rare for that alone.
+MIN_PEERS = 20
 
 
 @dataclass(frozen=True)
@@ -77,51 +78,41 @@ SIGNALS = (
     *(Signal(m.name, m.topic, m, "holders") for m in MEASURES),
 )
 
-_IN_CONTEXT = f"""
-    WITH earlier AS (
-        SELECT person_key, max({PAY}) AS earlier_pay, max(gross) AS earlier_gross
-        FROM earlier_payslip_facts WHERE person_key IS NOT NULL GROUP BY ALL
-    ), several AS (
-        SELECT person_key, sum({PAY}) AS together FROM payslip_facts WHERE person_payslips > 1 GROUP BY ALL
-    )
-    SELECT *, coalesce(together, {PAY}) AS person_pay, hash(payslip_type, status) AS kind,
-        hash(payslip_type, status, category) AS peers,
-        hash(payslip_type, status, round(5 * asinh({PAY}::DOUBLE / 100))::INTEGER) AS band
-    FROM payslip_facts LEFT JOIN earlier USING (person_key) LEFT JOIN several USING (person_key)
-"""
-_CONTEXT = ("payslip_id", "earlier_pay", "earlier_gross", "person_pay", *_GROUPS)
+_COPIED_COLUMNS = ("payslip_id", "earlier_pay", "earlier_gross", "person_pay", *_GROUPS)
 
 
 def measure_signals(context: StepContext) -> StepOutput:
+    """`payslip_signals`, from `payslip_facts`, `earlier_payslip_facts` and `payroll_mixtures`."""
+    with_groups = read_sql(__file__, "sql/payslips_with_groups.sql", pay=PAY)
     classes = " | ".join(f"(({name} <> 0)::BIGINT << {bit})" for bit, name in enumerate(SUMS))
     payslips = context.db.sql(f"""
-        SELECT {", ".join(_CONTEXT)}, category, gross::DOUBLE AS x, deductions::DOUBLE AS y,
+        SELECT {", ".join(_COPIED_COLUMNS)}, category, gross::DOUBLE AS x, deductions::DOUBLE AS y,
             {classes} AS classes, {", ".join(f"{sql} AS m_{name}" for name, sql in scaled_columns().items())}
-        FROM ({_IN_CONTEXT})
+        FROM ({with_groups})
     """).to_arrow_table()
     if not len(payslips):
         return StepOutput({PAYSLIP_SIGNALS: PAYSLIP_SIGNALS.empty_query()})
 
-    groups = {group: _numbered(payslips[group]) for group in _GROUPS}
-    log_density, thinness = _under_mixtures(context, payslips)
-    few_peers = np.log(np.maximum(ENOUGH_PEERS / np.bincount(groups["peers"]), 1), dtype=np.float32)
+    groups = {group: _group_codes(payslips[group]) for group in _GROUPS}
+    log_density, mixture_rarity = _score_with_mixtures(context, payslips)
+    few_peers = np.log(np.maximum(MIN_PEERS / np.bincount(groups["peers"]), 1), dtype=np.float32)
     topics = [signal.topic for signal in SIGNALS]
-    surprise = Surprise(len(payslips))
-    with one_thread():
+    surprise = SurpriseAccumulator(len(payslips))
+    with single_threaded_blas():
         pair_rarity, odd_pair = rarest_pairs(payslips["classes"].to_numpy(), len(SUMS))
         # The weights bring these three into line with the measures' rarities.
-        whole: dict[Signal, Values] = {
-            MIXTURE: thinness / np.float32(2),
+        whole_payslip: dict[Signal, Values] = {
+            MIXTURE: mixture_rarity / np.float32(2),
             PAIR: 2 * pair_rarity,
             FEW_PEERS: 2 * few_peers[groups["peers"]],
         }
-        for signal, rarity in chain(whole.items(), _measure_rarities(payslips, groups)):
+        for signal, rarity in chain(whole_payslip.items(), _measure_rarities(payslips, groups)):
             surprise.add(rarity, SIGNALS.index(signal), topics.index(signal.topic))
 
-    rows = payslips.select(_CONTEXT)
+    rows = payslips.select(_COPIED_COLUMNS)
     for name, values in {
         "log_density": log_density,
-        "thinness": thinness,
+        "mixture_rarity": mixture_rarity,
         "odd_pair": odd_pair,
         "surprise": surprise.total,
         "first_signal": surprise.reasons[0],
@@ -133,25 +124,27 @@ def measure_signals(context: StepContext) -> StepOutput:
     return StepOutput({PAYSLIP_SIGNALS: rows})
 
 
-def _numbered(column: "pa.ChunkedArray") -> Labels:
+def _group_codes(column: "pa.ChunkedArray") -> Labels:
     # Numbered by value, so that a group has the same row in a histogram whatever the order of the payslips.
     encoded = column.combine_chunks().dictionary_encode()
     return np.take(np.argsort(np.argsort(encoded.dictionary.to_numpy())), np.asarray(encoded.indices))
 
 
-def _under_mixtures(context: StepContext, payslips: "pa.Table") -> tuple[Floats, Values]:
+def _score_with_mixtures(context: StepContext, payslips: "pa.Table") -> tuple[Floats, Values]:
     densities = stored_densities(context.db, context.month)
     points = np.column_stack([payslips["x"], payslips["y"]])
     rows = rows_by_label(payslips["category"])
-    log_density, thinness = np.empty(len(points)), np.empty(len(points), np.float32)
+    log_density, mixture_rarity = np.empty(len(points)), np.empty(len(points), np.float32)
 
-    def place(category: str) -> None:
-        own, density = rows[category], densities[category]
-        log_density[own] = density.log_density(points[own])
-        thinness[own] = np.clip(-density.log_crowd(points[own], BLUR), 0, MOST_THINNESS)
+    def score(category: str) -> None:
+        indices, density = rows[category], densities[category]
+        log_density[indices] = density.log_density(points[indices])
+        mixture_rarity[indices] = np.clip(
+            -density.log_share_nearby(points[indices], SMOOTHING_WIDTH), 0, MAX_MIXTURE_RARITY
+        )
 
-    parallel_map(place, rows, context.workers)
-    return log_density, thinness
+    parallel_map(score, rows, context.workers)
+    return log_density, mixture_rarity
 
 
 def _measure_rarities(payslips: "pa.Table", groups: dict[Group, Labels]) -> Iterator[tuple[Signal, Values]]:
@@ -164,24 +157,24 @@ def _measure_rarities(payslips: "pa.Table", groups: dict[Group, Labels]) -> Iter
         yield signal("peers"), measure.weight * _rarity(Histogram.isolation, values, groups["peers"], known)
         if measure.follows_pay:
             yield signal("band"), measure.weight * _rarity(Histogram.isolation, values, groups["band"], known)
-        # Whatever a whole category shares is ordinary there, and shows only as an extreme of the payroll.
+        # Whatever a whole category shares is ordinary within it, so compare with the whole payroll too.
         extremity = measure.weight * _rarity(Histogram.extremity, values, groups["kind"], known)
         if measure.unit == "money" and measure.topic != "change":
             # Many zeros would hide the smallest amount that is paid.
-            held = measure.weight * _rarity(
+            among_holders = measure.weight * _rarity(
                 Histogram.extremity, values, groups["kind"], known & (values != 0)
             )
-            yield signal("holders"), held * (held > extremity)
-            extremity *= extremity >= held
+            yield signal("holders"), among_holders * (among_holders > extremity)
+            extremity *= extremity >= among_holders
         yield signal("kind"), extremity
 
 
 def _rarity(
-    judge: Callable[[Histogram], Values], values: Values, groups: Labels, chosen: NDArray[np.bool_]
+    statistic: Callable[[Histogram], Values], values: Values, groups: Labels, mask: NDArray[np.bool_]
 ) -> Values:
-    """The rarity of the chosen values among one another; 0 for the rest."""
-    if chosen.all():
-        return judge(Histogram.of(values, groups))
+    """The rarity of the values in `mask` among one another; 0 for the rest."""
+    if mask.all():
+        return statistic(Histogram.of(values, groups))
     rarity = np.zeros(len(values), np.float32)
-    rarity[chosen] = judge(Histogram.of(values[chosen], groups[chosen]))
+    rarity[mask] = statistic(Histogram.of(values[mask], groups[mask]))
     return rarity

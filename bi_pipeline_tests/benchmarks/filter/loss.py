@@ -22,20 +22,19 @@ def all_trails_step(home):
     audit = load_audit(home)
 
     def run(context):
-        audit.run(context, "SELECT payslip_id FROM payslips")
-        return StepOutput({HITS: "FROM trail_hits"})
+        hits = audit.run(context, "SELECT payslip_id FROM payslips").hits
+        return StepOutput({HITS: f"FROM {hits}"})
 
     return Step(
-        HITS.name,
-        "",
-        "",
-        (HITS,),
-        run,
-        audit.code,
-        audit.settings,
-        audit.monthly_settings,
-        audit.needs,
-        audit.earlier,
+        name=HITS.name,
+        group="",
+        description="",
+        tables=(HITS,),
+        run=run,
+        settings=audit.settings,
+        monthly_settings=audit.monthly_settings,
+        needs=audit.needs,
+        earlier=audit.earlier,
     )
 
 

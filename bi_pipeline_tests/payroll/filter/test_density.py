@@ -23,8 +23,8 @@ def test_tied_salaries_do_not_make_one_cent_look_extreme(scale):
     assert cent_more == pytest.approx(tied, abs=1e-4)
 
 
-def test_a_few_equal_payslips_are_dense_but_no_crowd():
+def test_a_few_equal_payslips_have_a_high_density_but_a_small_share_nearby():
     density = fit_density(np.vstack([POINTS, np.tile([50_000.0, 9000.0], (5, 1))]), "asinh", 4, 3)
-    few, many = np.exp(density.log_crowd(np.array([[50_000.0, 9000.0], [5000.0, 1000.0]]), 0.1))
+    few, many = np.exp(density.log_share_nearby(np.array([[50_000.0, 9000.0], [5000.0, 1000.0]]), 0.1))
     assert few == pytest.approx(5 / 305, rel=0.05)
     assert many > 0.4

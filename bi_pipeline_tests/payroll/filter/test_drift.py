@@ -16,7 +16,7 @@ def test_only_the_category_whose_pay_moved_has_drifted(tmp_path):
     assert "none was compared" in first.detail
 
 
-def test_a_reused_mixture_is_held_against_its_own_month(tmp_path):
+def test_a_reused_mixture_is_compared_with_its_own_month(tmp_path):
     home = lean_home(tmp_path, settings='mixture.reuse_month = "2024-01"')
     for month, pay in (("2024-01", 5000), ("2024-02", 9000), ("2024-03", 9000)):
         drop(home, month, clerks(200, pay))

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from bi_pipeline.payroll.filter.rarity import Histogram, Surprise, rarest_pairs
+from bi_pipeline.payroll.filter.rarity import Histogram, SurpriseAccumulator, rarest_pairs
 
 
 def histogram(values, groups=None):
@@ -41,7 +41,7 @@ def test_two_common_items_that_seldom_meet_are_the_rarest_pair():
 @pytest.mark.parametrize("order", [(0, 1, 2, 3), (3, 2, 1, 0), (1, 3, 0, 2), (2, 1, 0, 3)])
 def test_the_reasons_are_the_strongest_two_of_different_topics(order):
     rarities, topics = (6, 5, 4, 2), (0, 0, 1, 2)
-    surprise = Surprise(1)
+    surprise = SurpriseAccumulator(1)
     for index in order:
         surprise.add(np.array([rarities[index]], np.float32), index, topics[index])
     assert surprise.reasons[:, 0].tolist() == [0, 2]

@@ -77,7 +77,7 @@ def test_signals_know_nothing_of_the_trails_and_old_months_are_not_read(tmp_path
 
 
 def test_a_large_months_examples_are_bounded_and_hold_its_most_surprising_payslips(tmp_path, monkeypatch):
-    monkeypatch.setattr(examples, "MOST_EXAMPLES", 40)
+    monkeypatch.setattr(examples, "MAX_EXAMPLES", 40)
     home = lean_home(tmp_path, "gross > 20000")
     drop(home, "2024-01", [*STAFF, ("clerks", 30_000, 0)])
     sample = table(home, "2024-01", "filter_examples")
