@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint benchmark docs lock
+.PHONY: demo test lint benchmark docs translations lock
 
 demo: $(VENV)/run.installed
 	$(BIN)/bi-pipeline demo
@@ -24,6 +24,9 @@ benchmark:
 
 docs: $(VENV)/test.installed
 	$(BIN)/python -m bi_pipeline_tests.manual
+
+translations: $(VENV)/test.installed
+	$(BIN)/python -m bi_pipeline_tests.translations
 
 LOCK := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --fork-strategy fewest \
 	--no-annotate --custom-compile-command "make lock"

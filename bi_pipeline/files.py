@@ -56,6 +56,12 @@ def file_sha256(path: Path) -> str:
         return hashed.hexdigest()
 
 
+def file_signature(path: Path) -> list[int]:
+    """Changes whenever the file does, and costs no reading."""
+    status = path.stat()
+    return [status.st_size, status.st_mtime_ns, status.st_ctime_ns]
+
+
 def digest(*values: object) -> str:
     """A short, stable name for values that JSON can hold; anything else counts as its `str()`."""
     text = json.dumps(values, sort_keys=True, default=str)

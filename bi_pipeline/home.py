@@ -71,6 +71,10 @@ class Home:
         return self.root / "trails"
 
     @property
+    def assets(self) -> Path:
+        return self.root / "assets"
+
+    @property
     def law(self) -> Path:
         return self.root / "law"
 

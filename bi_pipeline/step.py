@@ -1,7 +1,7 @@
-"""A step: one piece of a month's work, described so that it can be cached, ordered and shown in Dagster.
+"""What the computation behind an asset receives and returns. It needs nothing from Dagster.
 
-A step is a pure function of the month, the tables that it declares and its `settings`. That is what lets
-months run in any order, and what lets the flow tell that a result is stale without running anything.
+A computation is a pure function of the month, the tables that its asset depends on, and its arguments. That
+lets months run in any order, and lets a result be known to be stale without running anything.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -37,11 +37,11 @@ def year_so_far(month: Month) -> list[Month]:
 
 @dataclass(frozen=True)
 class StepContext:
-    """What a step works with."""
+    """The month, and a database with the tables that the asset reads."""
 
     month: Month
     db: Database
-    """Has a view for each table of `Step.needs`, and an `earlier_<table>` view for each of `Step.earlier`."""
+    """Has a view of each table of the asset's `deps`, and `earlier_<table>` for those of its `earlier`."""
     scratch: Path
     """An empty folder, deleted afterwards."""
     inputs: Sequence[ProfiledFile] = ()
@@ -63,32 +63,6 @@ class StepOutput:
     """Markdown for Dagster to show inline, by title. Users' text in it must be escaped."""
     files: Sequence[Path] = ()
     """For a report: the files in `StepContext.scratch` that belong in `reports/YYYY-MM/`."""
-
-
-@dataclass(frozen=True)
-class Step:
-    name: str
-    """The asset's name, and that of its first table."""
-    group: str
-    description: str
-    tables: tuple[Table, ...]
-    run: Callable[[StepContext], StepOutput]
-    settings: object = None
-    """Everything else that decides the result, as values that JSON can hold."""
-    monthly_settings: Callable[[Month], object] = lambda month: None
-    """The part of that which differs by month, so that a change makes only its own months stale."""
-    needs: tuple[str, ...] = ()
-    """Steps of the same month whose tables it reads."""
-    earlier: Mapping[str, Window] = field(default_factory=dict)
-    """Steps whose tables it reads for earlier months. Months with no usable input are left out."""
-    checks: Mapping[str, str] = field(default_factory=dict)
-    """The name and description of each check that its outcome carries."""
-    other_assets: tuple[str, ...] = ()
-    """Further tables of its own that stand in the lineage as assets."""
-    kinds: tuple[str, ...] = ("duckdb",)
-    reads_inbox: bool = False
-    is_report: bool = False
-    """A report is made after its month is published, and gives files in place of tables."""
 
 
 class RejectedRowsError(InputError):

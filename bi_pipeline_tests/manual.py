@@ -18,7 +18,7 @@ TABLES = """# Tables
 
 Query these with `bi-pipeline sql`, or open the home's `warehouse.duckdb` read-only in a DuckDB client.
 Each is a view over Parquet files. A client sees the months that were published when it connected.
-The last, `payslip_facts`, is not in the warehouse: it is what [a trail](trails.md#your-own-trail) reads.
+[A trail](trails.md#your-own-trail) reads `payslip_facts`.
 """
 
 SETTINGS = """# Settings

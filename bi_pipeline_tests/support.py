@@ -1,26 +1,73 @@
 """Driving the pipeline from tests and benchmarks, without Dagster."""
 
 from pathlib import Path
+from types import SimpleNamespace
 
+from bi_pipeline.defs.assets import declarations, load_branch
+from bi_pipeline.errors import InputError
 from bi_pipeline.flow.adding import add_file
-from bi_pipeline.flow.branches import load_branch
+from bi_pipeline.flow.configuration import Configuration
 from bi_pipeline.flow.pipeline import Pipeline, silent
+from bi_pipeline.flow.readers import load_reader
 from bi_pipeline.home import Home
 from bi_pipeline.intake.inputs import ReadOptions
 from bi_pipeline.month import Month
 from bi_pipeline.warehouse.catalog import open_views
 
 
+class DirectPipeline(Pipeline):
+    """Calls the assets' own functions in order, which saves the seconds that a Dagster run costs."""
+
+    def __init__(self, home, branch, workers=None, options=None):
+        home = home.with_options(options or {})
+        self.configuration = Configuration(home)
+        self.declarations = declarations(self.configuration, branch)
+        super().__init__(home, load_branch(self.configuration, branch), options=options, workers=workers)
+
+    def call(self, name, materialize):
+        """Call an asset's function, with `materialize(compute, *arguments)` in place of the warehouse's."""
+        warehouse = SimpleNamespace(
+            configuration=self.configuration,
+            settings=self.configuration.settings,
+            materialize=lambda _, *arguments: [materialize(*arguments)],
+        )
+        [result] = self.declarations[name].function(None, warehouse)
+        return result
+
+    def build(self, name, month, force=False):
+        """One step's result, after whatever it reads."""
+        step = self.branch.steps[name]
+        for other, names in self.builder.inputs(step, month).items():
+            try:
+                for missing in self.builder.missing(names, other):
+                    self.build(missing, other)
+            except InputError:
+                if other == month or not self.builder.is_unreadable(other):
+                    raise
+        if step is self.branch.publication:
+            return self.publish(month)
+
+        def materialize(compute, *arguments):
+            return self.materialize(step, month, lambda context: compute(context, *arguments), force)
+
+        return self.call(name, materialize)
+
+    def run(self, month, force=False):
+        results = {name: self.build(name, month, force) for name in self.branch.steps}
+        return {name: result for name, result in results.items() if result}
+
+
 def add(home, branch, *paths, **options):
-    loaded = load_branch(home, branch)
-    return [add_file(home, loaded, Path(path), ReadOptions(**options), silent) for path in paths]
+    reader = load_reader(home, branch)
+    return [add_file(home, reader, Path(path), ReadOptions(**options), silent) for path in paths]
 
 
 def run(home, branch, first, last=None, step=None, workers=None):
     """Run whole months and return the last one's results by step, or build one step and return its result."""
-    pipeline = Pipeline(home, branch, workers=workers)
+    pipeline = DirectPipeline(home, branch, workers=workers)
     for month in Month.parse(str(first)).through(Month.parse(str(last or first))):
-        result = pipeline.builder.build(pipeline.branch.steps[step], month) if step else pipeline.run(month)
+        assert month in pipeline.plan.months, f"there is no {branch} input for {month}"
+        result = pipeline.build(step, month) if step else pipeline.run(month)
     return result
 
 

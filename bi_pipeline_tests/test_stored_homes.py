@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from bi_pipeline.flow.pipeline import open_pipelines
+from bi_pipeline.defs.status import open_pipelines
 from bi_pipeline.home import FORMAT, Home
 from bi_pipeline_tests.support import query, run
 

@@ -17,9 +17,9 @@ def demo(context: click.Context) -> None:
     """Run both branches on synthetic data, in data/demo unless a home is given."""
     from bi_pipeline.cli.run import run_months
     from bi_pipeline.flow.adding import add_file
-    from bi_pipeline.flow.branches import load_branch
     from bi_pipeline.flow.inbox import input_paths
     from bi_pipeline.flow.pipeline import silent
+    from bi_pipeline.flow.readers import load_reader
     from bi_pipeline.home import BRANCHES, HOME_VARIABLE, Home
     from bi_pipeline.intake.inputs import ReadOptions
     from bi_pipeline.sample import write_demo
@@ -37,7 +37,7 @@ def demo(context: click.Context) -> None:
             )
         for branch, paths in files.items():
             for path in paths:
-                add_file(home, load_branch(home, branch), path, ReadOptions(), silent)
+                add_file(home, load_reader(home, branch), path, ReadOptions(), silent)
     run_months(home, sample.months, only=None, force=False)
     command = f"bi-pipeline --home {shlex.quote(str(home.root))}"
     click.echo(

@@ -30,9 +30,9 @@ def add(home: "Home", branch: str, paths: tuple[Path, ...], options: "ReadOption
     """
     from bi_pipeline.cli.progress import show_progress
     from bi_pipeline.flow.adding import add_file
-    from bi_pipeline.flow.branches import load_branch
+    from bi_pipeline.flow.readers import load_reader
 
-    loaded, progress, sound = load_branch(home, branch), show_progress(), []
+    loaded, progress, sound = load_reader(home, branch), show_progress(), []
     for path in _files(paths):
         try:
             sound.append(_tell(home, path, add_file(home, loaded, path, options, progress)))
@@ -40,6 +40,10 @@ def add(home: "Home", branch: str, paths: tuple[Path, ...], options: "ReadOption
             say(f"Error: {error}\n{path.name} was not added.")
             sound.append(False)
         progress("")
+    if any(sound) and home.dagster.exists():
+        from bi_pipeline.defs.status import report_inbox
+
+        report_inbox(home, branch)
     if not all(sound):
         raise SystemExit(1)
     say("Next: bi-pipeline run")

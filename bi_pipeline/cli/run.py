@@ -33,7 +33,7 @@ def run(home: "Home", first: str | None, last: str | None, only: str | None, for
 
 def run_months(home: "Home", months: "Sequence[Month] | None", only: str | None, force: bool) -> None:
     from bi_pipeline.cli.progress import show_progress
-    from bi_pipeline.flow.pipeline import open_pipelines
+    from bi_pipeline.defs.status import open_pipelines
 
     pipelines = {pipeline.branch.name: pipeline for pipeline in open_pipelines(home, only, show_progress())}
     show_progress()("")
@@ -59,14 +59,14 @@ def _choose(
     home: "Home", pipelines: "list[Pipeline]", months: "Sequence[Month] | None", force: bool
 ) -> "tuple[list[tuple[str, Month]], bool]":
     """The months to run, and whether any of those asked for has input. Says why the others are skipped."""
-    from bi_pipeline.flow.calendar import partition_months
-    from bi_pipeline.flow.status import month_status
+    from bi_pipeline.defs.status import refresh_statuses
 
     work, covered = [], set()
-    for pipeline in pipelines:
-        name = pipeline.branch.name
-        held = sorted(pipeline.plan.months.intersection(months or partition_months(home.settings)))
-        due = [month for month in held if force or month_status(pipeline, month).state.needs_run]
+    for name, statuses in refresh_statuses(home, pipelines).items():
+        asked = [status for status in statuses if not months or status.month in months]
+        with_input = next(each for each in pipelines if each.branch.name == name).plan.months
+        held = [status.month for status in asked if status.month in with_input or status.needs_run]
+        due = [status.month for status in asked if status.month in held and (force or status.needs_run)]
         if current := sorted(set(held) - set(due)):
             say(f"{name} {_spans(current)}: up to date.")
         if months and (absent := sorted(set(months) - set(held))):

@@ -20,11 +20,10 @@ def status(home: "Home") -> None:
     On a terminal, months in a row with the same state share a line. A pipe gets CSV, a row per month.
     """
     from bi_pipeline.cli.progress import show_progress
-    from bi_pipeline.flow.pipeline import open_pipelines
-    from bi_pipeline.flow.status import branch_status
+    from bi_pipeline.defs.status import open_pipelines, refresh_statuses
 
     pipelines = open_pipelines(home, progress=show_progress())
-    statuses = [found for pipeline in pipelines for found in branch_status(pipeline)]
+    statuses = [found for each in refresh_statuses(home, pipelines).values() for found in each]
     show_progress()("")
     for pipeline in pipelines:
         for refused in pipeline.plan.inbox.refused:

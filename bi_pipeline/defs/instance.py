@@ -1,6 +1,7 @@
 """Dagster's own storage, kept inside the home, so that every command and the UI share one history."""
 
 import os
+import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -11,8 +12,7 @@ import yaml
 from filelock import Timeout
 
 from bi_pipeline.defs.cluster import cluster_storage
-from bi_pipeline.defs.event_log import EventLog
-from bi_pipeline.defs.runs import COMMAND_TAG, LOCATION
+from bi_pipeline.defs.runs import COMMAND_TAG, LOCATION, SIDE_BY_SIDE_TAG
 from bi_pipeline.files import write_text
 from bi_pipeline.home import HOME_VARIABLE, Home
 
@@ -39,7 +39,7 @@ def open_instance(home: Home) -> dg.DagsterInstance:
 
 
 @contextmanager
-def alive(home: Home, token: str) -> Iterator[None]:
+def run_lock(home: Home, token: str) -> Iterator[None]:
     """A lock held while the run with `token` in its command tag lives. Raises `Timeout` if it is held."""
     lock = home.lock(f"run-{token}")
     with lock.acquire(timeout=0):
@@ -49,13 +49,26 @@ def alive(home: Home, token: str) -> Iterator[None]:
             Path(lock.lock_file).unlink(missing_ok=True)
 
 
+@contextmanager
+def tags_of_live_run(home: Home, side_by_side: bool = False) -> Iterator[dict[str, str]]:
+    """The tags of a run that this process executes, by which others can tell whether it was killed."""
+    token = secrets.token_hex(4)
+    with run_lock(home, token):
+        yield {
+            # With this, the UI lists the run under its job as if it had launched it.
+            ".dagster/repository": f"__repository__@{LOCATION}",
+            COMMAND_TAG: token,
+            **({SIDE_BY_SIDE_TAG: "true"} if side_by_side else {}),
+        }
+
+
 def fail_dead_runs(home: Home, instance: dg.DagsterInstance, include_ui_runs: bool = False) -> None:
     """A killed run would count as running for ever, and keep its place in the queue's limit."""
     status = dg.DagsterRunStatus
     unfinished = [status.NOT_STARTED, status.STARTING, status.STARTED, status.CANCELING]
     for run in instance.get_runs(dg.RunsFilter(statuses=unfinished)):
         if COMMAND_TAG in run.tags or (include_ui_runs and run.status != status.NOT_STARTED):
-            with suppress(Timeout), alive(home, run.tags.get(COMMAND_TAG, run.run_id)):
+            with suppress(Timeout), run_lock(home, run.tags.get(COMMAND_TAG, run.run_id)):
                 latest = instance.get_run_by_id(run.run_id)
                 if latest and not latest.is_finished:
                     instance.report_run_failed(latest, "The process of this run was killed.")
@@ -68,20 +81,13 @@ def _config(home: Home) -> dict[str, Any]:
         "python_logs": {"python_log_level": "INFO"},
         "nux": {"enabled": False},  # The sign-up dialog of a first visit.
         "concurrency": {"runs": {"max_concurrent_runs": home.settings.run.parallel_months}},
-        "freshness": {"enabled": True},
         # Assets log through Dagster. Capturing standard output too would cost two processes a run.
         "compute_logs": {
-            "module": "dagster._core.storage.noop_compute_log_manager",
+            "module": "dagster.core.storage.noop_compute_log_manager",
             "class": "NoOpComputeLogManager",
         },
         "retention": {"sensor": {"purge_after_days": {"skipped": 7}}},
     }
     if home.settings.cluster.enabled:
         config["storage"] = cluster_storage(home)
-    else:
-        config["event_log_storage"] = {
-            "module": EventLog.__module__,
-            "class": EventLog.__name__,
-            "config": {"base_dir": str(home.dagster / "history" / "runs")},
-        }
     return config

@@ -1,17 +1,34 @@
-"""The names by which jobs and runs are known, and what a failed run has to say."""
+"""The names and tags of jobs and runs, and the message of a failed run."""
 
 from collections.abc import Iterable
 
 import dagster as dg
 
+from bi_pipeline.home import BRANCHES
+
 LOCATION = "bi_pipeline"
 MONTHLY_JOB = "monthly"
+CHECKS_JOB = "update_checks"
 PARTITION_TAG = "dagster/partition"
+BACKFILL_TAG = "dagster/backfill"
 COMMAND_TAG = "bi-pipeline/command"
+NEEDED_BY_TAG = "bi-pipeline/needed-by"
+SIDE_BY_SIDE_TAG = "bi-pipeline/side-by-side"
+QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
+"""The run config that keeps events off the terminal."""
 
 
 def job_name(branch: str) -> str:
     return f"{branch}_month"
+
+
+def shares_cores(run: dg.DagsterRun) -> bool:
+    return SIDE_BY_SIDE_TAG in run.tags or BACKFILL_TAG in run.tags
+
+
+def is_asset_backfill(run: dg.DagsterRun) -> bool:
+    """Whether the run is part of a backfill launched from the lineage, not from one of the jobs."""
+    return BACKFILL_TAG in run.tags and run.job_name not in (MONTHLY_JOB, *map(job_name, BRANCHES))
 
 
 def failure_message(events: Iterable[dg.DagsterEvent]) -> str:

@@ -1,5 +1,6 @@
 """Starting Dagster's web server and daemon, and stopping them with everything that they started."""
 
+import json
 import os
 import signal
 import socket
@@ -7,20 +8,25 @@ import subprocess
 import sys
 import threading
 import time
+import urllib.request
 from collections.abc import Callable
 from contextlib import suppress
+from http.client import HTTPException
 from importlib.metadata import entry_points
+from pathlib import Path
 
 from filelock import Timeout
 
+from bi_pipeline.defs.factory import definitions_version
 from bi_pipeline.defs.instance import fail_dead_runs, open_instance
 from bi_pipeline.errors import UserError
 from bi_pipeline.home import Home
 
 HOST = "127.0.0.1"
 _GRACE_SECONDS = 8
-# Dagster gives a sensor, or the start of a run, one minute. A first look at a federal month takes longer.
-_PATIENCE = {"DAGSTER_GRPC_TIMEOUT_SECONDS": "1800"}
+_RELOAD_CHECK_SECONDS = 5
+# Dagster gives a sensor, or the start of a run, one minute. Profiling a federal month takes longer.
+_LONG_TIMEOUT = {"DAGSTER_GRPC_TIMEOUT_SECONDS": "1800"}
 
 
 def serve_ui(home: Home, port: int, say: Callable[[str], None]) -> None:
@@ -39,6 +45,7 @@ def serve_ui(home: Home, port: int, say: Callable[[str], None]) -> None:
         fail_dead_runs(home, instance, include_ui_runs=True)
         say("Starting the UI…")
         children = _start(home, port)
+        threading.Thread(target=_reload_on_change, args=(home.root, port, stop), daemon=True).start()
         try:
             _watch(children, port, stop, say)
         finally:
@@ -69,7 +76,7 @@ def _start(home: Home, port: int) -> list[subprocess.Popen[bytes]]:
         subprocess.Popen(
             command,
             cwd=home.dagster,
-            env=_PATIENCE | os.environ,
+            env=_LONG_TIMEOUT | os.environ,
             stdin=subprocess.DEVNULL,
             stdout=sys.stderr,
             start_new_session=True,
@@ -90,13 +97,35 @@ def _watch(
     listening = False
     while not stop.wait(0.3):
         if any(child.poll() is not None for child in children):
-            raise UserError("Dagster stopped by itself. Its last words are above.")
+            raise UserError("Dagster stopped by itself. Its last messages are above.")
         if not listening:
             with suppress(OSError), socket.create_connection((HOST, port), timeout=1):
                 listening = True
                 say(
                     f"The UI is at http://{HOST}:{port}. The schedule and the sensor are on. Ctrl-C stops it."
                 )
+
+
+def _reload_on_change(root: Path, port: int, stop: threading.Event) -> None:
+    """The daemon reloads the definitions every minute. The web server does so only when it is asked."""
+    query = json.dumps({"query": "mutation { reloadWorkspace { __typename } }"}).encode()
+    request = urllib.request.Request(
+        f"http://{HOST}:{port}/graphql", query, {"Content-Type": "application/json"}
+    )
+    opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    loaded = _version(root)
+    while not stop.wait(_RELOAD_CHECK_SECONDS):
+        if (version := _version(root)) != loaded:
+            with suppress(OSError, HTTPException):
+                opener.open(request, timeout=300).close()
+                loaded = version
+
+
+def _version(root: Path) -> str:
+    try:
+        return definitions_version(Home.open(root))
+    except (UserError, OSError) as error:
+        return str(error)  # The reload will show it in the UI.
 
 
 def _stop(children: list[subprocess.Popen[bytes]]) -> None:

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from bi_pipeline.files import file_sha256, replacing, write_text
-from bi_pipeline.flow.branches import Branch
 from bi_pipeline.flow.inbox import Inbox, options_path, record_arrival, scan_inbox
 from bi_pipeline.flow.profiles import profile
+from bi_pipeline.flow.readers import Reader
 from bi_pipeline.home import Home
 from bi_pipeline.intake.inputs import InputFile, ProfiledFile, ReadOptions
 
@@ -23,13 +23,13 @@ class Added:
 
 
 def add_file(
-    home: Home, branch: Branch, path: Path, options: ReadOptions, progress: Callable[[str], None]
+    home: Home, reader: Reader, path: Path, options: ReadOptions, progress: Callable[[str], None]
 ) -> Added:
-    folder = home.create().inbox(branch.name)
-    inbox = scan_inbox(home, branch, progress)
+    folder = home.create().inbox(reader.branch)
+    inbox = scan_inbox(home, reader, progress)
     file = InputFile(path, options, file_sha256(path))
-    with home.lock(f"inbox-{branch.name}"):
-        profiled = profile(home, branch, file, progress)
+    with home.lock(f"inbox-{reader.branch}"):
+        profiled = profile(home, reader, file, progress)
         for held in inbox.files:
             if (held.file.sha256, held.file.options) == (file.sha256, options):
                 return Added(profiled, [f"The inbox already has this file, as {held.file.name}."])
@@ -41,7 +41,7 @@ def add_file(
         record_arrival(folder, name, file.sha256)
     others = [held for held in inbox.files if held.file.name != name]
     stored = replace(profiled, file=replace(file, path=folder / name, inbox_name=name))
-    return Added(profiled, [*notes, *branch.overlaps([*others, stored])])
+    return Added(profiled, [*notes, *reader.overlaps([*others, stored])])
 
 
 def _name_for(new: ProfiledFile, inbox: Inbox) -> str:

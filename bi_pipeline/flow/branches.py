@@ -1,86 +1,57 @@
-"""The two branches, put together from the steps that each part of the package offers."""
+"""A branch as the fingerprints see it: its steps, and all that decides each one's result."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import cache, cached_property
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
 from graphlib import TopologicalSorter
-from pathlib import Path
 
-import bi_pipeline
-from bi_pipeline.files import digest, file_sha256
-from bi_pipeline.home import Home
-from bi_pipeline.intake.inputs import FileProfile, InputFile, ProfiledFile
-from bi_pipeline.step import Step
-
-PACKAGE = Path(bi_pipeline.__file__).parent
+from bi_pipeline.files import digest
+from bi_pipeline.flow.readers import Reader
+from bi_pipeline.month import Month
+from bi_pipeline.step import Window
+from bi_pipeline.warehouse.parquet import schema_digest
+from bi_pipeline.warehouse.schema import Table
 
 
 @dataclass(frozen=True)
-class Branch:
+class Step:
+    """One built-in asset under one home's settings. It is made from the asset's decorator."""
+
     name: str
-    steps: dict[str, Step]
-    """In an order in which they can run."""
-    profile: Callable[[InputFile, Home, Path], FileProfile]
-    overlaps: Callable[[Sequence[ProfiledFile]], list[str]]
-    reads_all_history: bool
-    """Whether extracting a month reads the input of all earlier months too."""
+    code: str
+    tables: tuple[Table, ...] = ()
+    needs: tuple[str, ...] = ()
+    """The steps of the same month that it reads."""
+    earlier: Mapping[str, Window] = field(default_factory=dict)
+    """The steps that it reads for earlier months. Months with no usable input are left out."""
+    settings: object = None
+    """Everything else that decides the result, as values that JSON can hold."""
+    monthly_settings: Callable[[Month], object] = lambda month: None
+    """The part of that which differs by month, so that a change makes only its own months stale."""
 
     @cached_property
-    def extraction(self) -> Step:
-        return next(step for step in self.steps.values() if step.reads_inbox)
-
-    @cached_property
-    def table_steps(self) -> list[Step]:
-        """The steps that must all be done before a month is published."""
-        return [step for step in self.steps.values() if not step.is_report]
-
-    @cached_property
-    def reports(self) -> list[Step]:
-        return [step for step in self.steps.values() if step.is_report]
+    def code_version(self) -> str:
+        """A digest of what decides the result, whatever the month."""
+        return digest(self.code, self.settings, [(table.name, schema_digest(table)) for table in self.tables])
 
 
-def load_branch(home: Home, name: str) -> Branch:
-    return _payroll(home) if name == "payroll" else _revenue(home)
+class Branch:
+    def __init__(self, reader: Reader, steps: Iterable[Step]) -> None:
+        by_name = {step.name: step for step in steps}
+        order = TopologicalSorter({name: (*step.needs, *step.earlier) for name, step in by_name.items()})
+        self.name = reader.branch
+        self.reader = reader
+        self.steps = {name: by_name[name] for name in order.static_order()}
+        """In an order in which they can run."""
+        [self.extraction] = [step for step in self.steps.values() if not step.needs]
+        self.publication = self.steps[f"{self.name}_published"]
+        self.table_steps = [step for step in self.steps.values() if step.tables]
+        self.reports = [step for step in self.steps.values() if self.publication.name in step.needs]
 
-
-def _payroll(home: Home) -> Branch:
-    from bi_pipeline.payroll import extraction
-    from bi_pipeline.payroll.audit import steps as audit
-    from bi_pipeline.payroll.filter import steps as filtering
-    from bi_pipeline.reports.audit import steps as report
-
-    steps = [step for part in (extraction, filtering, audit, report) for step in part.steps(home)]
-    return Branch(
-        "payroll", _ordered(steps), extraction.profile, extraction.overlaps, reads_all_history=False
-    )
-
-
-def _revenue(home: Home) -> Branch:
-    from bi_pipeline.reports.revenue import steps as report
-    from bi_pipeline.revenue import extraction
-    from bi_pipeline.revenue import steps as forecasting
-
-    steps = [step for part in (extraction, forecasting, report) for step in part.steps(home)]
-    return Branch("revenue", _ordered(steps), extraction.profile, extraction.overlaps, reads_all_history=True)
-
-
-def _ordered(steps: list[Step]) -> dict[str, Step]:
-    by_name = {step.name: step for step in steps}
-    order = TopologicalSorter({step.name: (*step.needs, *step.earlier) for step in steps}).static_order()
-    return {name: by_name[name] for name in order}
-
-
-def code_version(step: Step) -> str:
-    """A digest of what decides a step's result, whatever the month."""
-    return digest(code_digest(step), step.settings, step.tables)
-
-
-def code_digest(step: Step) -> str:
-    return digest(_hash_source("."))
-
-
-@cache
-def _hash_source(part: str) -> list[str]:
-    path = PACKAGE / part
-    files = sorted(path.rglob("*")) if path.is_dir() else [path]
-    return [file_sha256(file) for file in files if not file.is_dir() and "__pycache__" not in file.parts]
+    def with_ancestors(self, names: Iterable[str]) -> list[Step]:
+        """These steps and all that they need in the same month, in order."""
+        wanted = set(names)
+        for step in reversed(self.steps.values()):
+            if step.name in wanted:
+                wanted.update(step.needs)
+        return [step for step in self.steps.values() if step.name in wanted]

@@ -10,9 +10,9 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from bi_pipeline.errors import InputError, UserError, suggestion
-from bi_pipeline.files import file_sha256, write_text
-from bi_pipeline.flow.branches import Branch
+from bi_pipeline.files import file_sha256, file_signature, write_text
 from bi_pipeline.flow.profiles import profile
+from bi_pipeline.flow.readers import Reader
 from bi_pipeline.home import Home
 from bi_pipeline.intake.inputs import InputFile, ProfiledFile, ReadOptions
 from bi_pipeline.month import Month
@@ -59,7 +59,7 @@ class Inbox:
         return sorted(readable.union(*(file.months for file in self.refused)))
 
     def confirm_unchanged(self, file: InputFile) -> None:
-        if not file.path.exists() or signature(file.path) != self.signatures[file.path]:
+        if not file.path.exists() or file_signature(file.path) != self.signatures[file.path]:
             raise UserError(
                 f"{file.name} changed while it was being read. Run again once it is fully copied."
             )
@@ -71,18 +71,13 @@ def input_paths(folder: Path) -> dict[str, Path]:
     return {name: path for name, path in paths.items() if not _NOT_INPUT.search(name) and path.is_file()}
 
 
-def signature(path: Path) -> list[int]:
-    status = path.stat()
-    return [status.st_size, status.st_mtime_ns, status.st_ctime_ns]
-
-
 def options_path(path: Path) -> Path:
     return path.with_name(f"{path.name}.toml")
 
 
-def scan_inbox(home: Home, branch: Branch, progress: Callable[[str], None]) -> Inbox:
-    folder = home.inbox(branch.name)
-    with home.lock(f"inbox-{branch.name}"):
+def scan_inbox(home: Home, reader: Reader, progress: Callable[[str], None]) -> Inbox:
+    folder = home.inbox(reader.branch)
+    with home.lock(f"inbox-{reader.branch}"):
         known = _load_index(folder)
         before = _serialise(known)
         entries = _entries(folder, known, progress)
@@ -90,7 +85,7 @@ def scan_inbox(home: Home, branch: Branch, progress: Callable[[str], None]) -> I
         for name, entry in entries.items():
             try:
                 file = InputFile(folder / name, load_options(folder / name), entry.sha256, name)
-                files.append(profile(home, branch, file, progress))
+                files.append(profile(home, reader, file, progress))
                 entry.months = sorted(map(str, files[-1].profile.months))
             except UserError as error:
                 refused.append(RefusedFile(name, error, [*map(Month.parse, entry.months)] or _month_in(name)))
@@ -100,10 +95,20 @@ def scan_inbox(home: Home, branch: Branch, progress: Callable[[str], None]) -> I
     return Inbox(files, refused, {folder / name: entry.signature for name, entry in entries.items()})
 
 
+def unscanned_bytes(folder: Path) -> int:
+    """The size of the files that the next scan would have to read."""
+    known = _load_index(folder)
+    return sum(
+        path.stat().st_size
+        for name, path in input_paths(folder).items()
+        if name not in known or known[name].signature != file_signature(path)
+    )
+
+
 def record_arrival(folder: Path, name: str, sha256: str) -> None:
     """Enter a file as the latest arrival, without hashing it again. Hold the inbox's lock."""
     entries = _load_index(folder)
-    entries[name] = Entry(signature(folder / name), sha256, _next_arrival(entries))
+    entries[name] = Entry(file_signature(folder / name), sha256, _next_arrival(entries))
     write_text(folder / INDEX, _serialise(entries))
 
 
@@ -127,7 +132,7 @@ def load_options(path: Path) -> ReadOptions:
 
 def _entries(folder: Path, known: dict[str, Entry], progress: Callable[[str], None]) -> dict[str, Entry]:
     paths = input_paths(folder)
-    signatures = {name: signature(path) for name, path in paths.items()}
+    signatures = {name: file_signature(path) for name, path in paths.items()}
     # Files that turn up together arrive in the order in which they were saved.
     for name in sorted(paths, key=lambda name: (signatures[name][1], name)):
         entry = known.get(name)

@@ -3,21 +3,17 @@
 from collections.abc import Callable
 from functools import cached_property
 
-from bi_pipeline.errors import InputError, UserError
+from bi_pipeline.errors import InputError
 from bi_pipeline.files import digest
-from bi_pipeline.flow.branches import Branch, code_version
+from bi_pipeline.flow.branches import Branch, Step
 from bi_pipeline.flow.inbox import Inbox, RefusedFile
 from bi_pipeline.intake.inputs import ProfiledFile
 from bi_pipeline.month import Month
-from bi_pipeline.step import Step, Window
-
-
-class NoInputError(UserError):
-    """The inbox has nothing for a month. That is something to wait for, not a fault."""
+from bi_pipeline.step import Window
 
 
 class Plan:
-    """A branch's steps over one moment's inbox."""
+    """A branch's fingerprints, for the inbox as it was at one moment."""
 
     def __init__(self, branch: Branch, inbox: Inbox) -> None:
         self.branch = branch
@@ -29,19 +25,13 @@ class Plan:
     def months(self) -> set[Month]:
         return set(self.inbox.months())
 
-    @cached_property
-    def code_versions(self) -> dict[str, str]:
-        return {name: code_version(step) for name, step in self.branch.steps.items()}
-
     def files(self, month: Month) -> list[ProfiledFile]:
         return [file for file in self.inbox.files if any(map(self._bears_on(month), file.profile.months))]
 
     def refused(self, month: Month) -> list[RefusedFile]:
         return [file for file in self.inbox.refused if any(map(self._bears_on(month), file.months))]
 
-    def require_input(self, month: Month) -> None:
-        if month not in self.months:
-            raise NoInputError(f"There is no {self.branch.name} input for {month}.")
+    def require_readable(self, month: Month) -> None:
         if refused := self.refused(month):
             raise InputError("\n".join(str(file.error) for file in refused))
 
@@ -53,15 +43,23 @@ class Plan:
         if key not in self._fingerprints:
             self._fingerprints[key] = digest(
                 key,
-                self.code_versions[step.name],
+                step.code_version,
                 step.monthly_settings(month),
-                self._content(month) if step.reads_inbox else None,
+                self._content(month) if step is self.branch.extraction else None,
                 [self.fingerprint(*pair) for pair in self._upstream(step, month)],
             )
         return self._fingerprints[key]
 
     def month_fingerprint(self, month: Month) -> str:
         return digest(sorted(self.fingerprint(step, month) for step in self.branch.table_steps))
+
+    def inbox_version(self, month: Month) -> str:
+        """A digest of the input that the month's extraction reads."""
+        return digest(self._content(month), [str(file.error) for file in self.refused(month)])
+
+    def reading_fingerprint(self, month: Month) -> str:
+        """All that decides whether the month's input can be read."""
+        return digest(self.fingerprint(self.branch.extraction, month), self.inbox_version(month))
 
     def input_fingerprint(self, month: Month) -> str:
         """The input that a month's tables and reports are made from, apart from the code and the settings."""
@@ -84,7 +82,7 @@ class Plan:
         ]
 
     def _bears_on(self, month: Month) -> Callable[[Month], bool]:
-        return month.__ge__ if self.branch.reads_all_history else month.__eq__
+        return month.__ge__ if self.branch.reader.reads_all_history else month.__eq__
 
     def _content(self, month: Month) -> list[object]:
         """Only the rows that the month reads count, so months added to a file leave earlier ones alone."""

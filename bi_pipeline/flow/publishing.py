@@ -6,13 +6,14 @@ from pathlib import Path
 
 from bi_pipeline.errors import InputError
 from bi_pipeline.files import digest
+from bi_pipeline.flow.branches import Step
 from bi_pipeline.flow.builder import Builder
 from bi_pipeline.flow.inbox import Inbox
 from bi_pipeline.home import Home
 from bi_pipeline.month import Month
 from bi_pipeline.warehouse.catalog import refresh_catalog
 from bi_pipeline.warehouse.database import connect
-from bi_pipeline.warehouse.manifests import FAILURE, PUBLISHED, Manifest, branch_folder, month_folder
+from bi_pipeline.warehouse.manifests import FAILURE, PUBLISHED, Manifest, branch_folder
 from bi_pipeline.warehouse.parquet import write_table
 from bi_pipeline.warehouse.pruning import delete_drafts, prune
 from bi_pipeline.warehouse.results import Result, ResultStore
@@ -20,30 +21,37 @@ from bi_pipeline.warehouse.schema import Table
 from bi_pipeline.warehouse.tables.inputs import PROVENANCE, REJECTED_ROWS
 
 
-def publish(builder: Builder, month: Month, options: Mapping[str, object]) -> bool:
-    """Publish the month if every table of it is up to date, and say whether it now is."""
-    home, plan = builder.home, builder.plan
-    results = {}
-    for step in reversed(plan.branch.table_steps):
-        if not (result := builder.find(step, month)):
-            return False
-        results[step.name] = result
-    folder = month_folder(home, plan.branch.name, month)
+def publish(builder: Builder, month: Month, options: Mapping[str, object]) -> None:
+    """Show readers the month's tables, all at once."""
+    plan, folder = builder.plan, builder.folder(month)
+    results = {step.name: builder.require(step, month) for step in plan.branch.table_steps}
     provenance = _store(folder, PROVENANCE, _provenance_rows(results), month)
     listing = Manifest.listing([*results.values(), provenance])
     manifest = Manifest(plan.month_fingerprint(month), listing, plan.input_fingerprint(month), dict(options))
-    _swap(home, folder, PUBLISHED, manifest)
-    return True
+    _swap(builder.home, folder, PUBLISHED, manifest)
 
 
-def record_failure(builder: Builder, month: Month, error: Exception, message: str) -> None:
+def record_failure(builder: Builder, step: Step, month: Month, error: Exception, message: str) -> None:
     """Leave the published month as it is, and say beside it what went wrong."""
-    plan = builder.plan
-    folder = month_folder(builder.home, plan.branch.name, month)
+    plan, folder = builder.plan, builder.folder(month)
     rejected = [_store(folder, REJECTED_ROWS, rows, month)] if (rows := _rejected_rows(error)) else []
-    listing = Manifest.listing(rejected)
-    failure = Manifest(plan.month_fingerprint(month), listing, plan.input_fingerprint(month), message=message)
+    is_unreadable = step is plan.branch.extraction and isinstance(error, InputError)
+    failure = Manifest(
+        plan.month_fingerprint(month),
+        Manifest.listing(rejected),
+        plan.input_fingerprint(month),
+        message=message,
+        unreadable=plan.reading_fingerprint(month) if is_unreadable else "",
+    )
     _swap(builder.home, folder, FAILURE, failure)
+
+
+def clear_failure(builder: Builder, month: Month) -> bool:
+    """Drop the failure of a month whose input has left the inbox, and say whether it had one."""
+    if had_failed := (path := builder.folder(month) / FAILURE).exists():
+        path.unlink(missing_ok=True)
+        refresh_catalog(builder.home)
+    return had_failed
 
 
 def record_refusals(home: Home, branch: str, inbox: Inbox) -> None:
@@ -87,12 +95,12 @@ def _rejected_rows(error: Exception) -> list[dict[str, object]]:
 def _store(folder: Path, table: Table, rows: Sequence[Mapping[str, object]], month: Month | None) -> Result:
     import pyarrow as pa
 
-    shelf, fingerprint = ResultStore(folder / table.name), digest(rows, table)
-    with shelf.lock():
-        if stored := shelf.find(fingerprint):
+    store, fingerprint = ResultStore(folder / table.name), digest(rows, table)
+    with store.lock():
+        if stored := store.find(fingerprint):
             return stored
-        with shelf.draft() as draft, connect() as db:
+        with store.draft() as draft, connect() as db:
             written = write_table(
                 db, table, pa.Table.from_pylist(rows), month, draft / f"{table.name}.parquet"
             )
-            return shelf.commit(Result(draft, [written]), fingerprint)
+            return store.commit(Result(draft, [written]), fingerprint)

@@ -1,12 +1,13 @@
 """The state of each month, from comparing what is published with what the inbox and settings would give."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
+from bi_pipeline.flow.branches import Step
 from bi_pipeline.flow.calendar import now, partition_months
 from bi_pipeline.flow.pipeline import Pipeline
 from bi_pipeline.month import Month
-from bi_pipeline.warehouse.manifests import FAILURE, PUBLISHED, Manifest, month_folder, published_months
+from bi_pipeline.warehouse.manifests import FAILURE, PUBLISHED, Manifest, stored_months
 
 
 class State(StrEnum):
@@ -19,10 +20,6 @@ class State(StrEnum):
     LATE = "late"
     NO_INPUT = "no input"
 
-    @property
-    def needs_run(self) -> bool:
-        return self in (State.NEW, State.CHANGED, State.STALE, State.FAILED)
-
 
 @dataclass(frozen=True)
 class Status:
@@ -31,11 +28,15 @@ class Status:
     state: State
     detail: str = ""
 
+    @property
+    def needs_run(self) -> bool:
+        return self.state in (State.NEW, State.CHANGED, State.STALE, State.FAILED)
+
 
 def branch_status(pipeline: Pipeline) -> list[Status]:
     """Each month from the first with input to the last, and the month just closed if it is awaited."""
     *closed, current = partition_months(pipeline.home.settings) or [Month.of(now(pipeline.home.settings))]
-    known = pipeline.plan.months.union(published_months(pipeline.home, pipeline.branch.name))
+    known = pipeline.plan.months.union(stored_months(pipeline.home, pipeline.branch.name))
     held = sorted(known.intersection([*closed, current]))
     if not held:
         return []
@@ -44,39 +45,66 @@ def branch_status(pipeline: Pipeline) -> list[Status]:
 
 
 def month_status(pipeline: Pipeline, month: Month) -> Status:
+    status = tables_status(pipeline, month)
+    if status.state == State.CURRENT and not pipeline.has_reports(month):
+        return replace(status, state=State.STALE, detail="Its report is missing or out of date.")
+    return status
+
+
+def tables_status(pipeline: Pipeline, month: Month) -> Status:
+    """The state of the month's published tables, whatever that of its report."""
     return Status(month, pipeline.branch.name, *_state(pipeline, month))
 
 
+def lateness(pipeline: Pipeline) -> str:
+    """Why the month just closed is late; empty if it is published or its deadline has not passed."""
+    today, deadline = now(pipeline.home.settings), pipeline.home.settings.schedule.deadline_day
+    month = Month.of(today) - 1
+    if today.day <= deadline or (pipeline.builder.folder(month) / PUBLISHED).exists():
+        return ""
+    return f"{month} was due on day {deadline}, and is not published."
+
+
 def _state(pipeline: Pipeline, month: Month) -> tuple[State, str]:
-    plan = pipeline.plan
-    folder = month_folder(pipeline.home, plan.branch.name, month)
+    plan, folder = pipeline.plan, pipeline.builder.folder(month)
     published, failure = Manifest.load(folder / PUBLISHED), Manifest.load(folder / FAILURE)
     kept = " The earlier result stands." if published else ""
+    if failure and month in plan.months and failure.inputs == plan.input_fingerprint(month):
+        return State.FAILED, failure.message + kept
+    if failure:
+        return State.CHANGED, "Its last run failed, and its input has changed or left the inbox since."
     if month not in plan.months:
         return (
             (State.NO_INPUT, f"Its file has left the inbox.{kept}") if published else _absent(pipeline, month)
         )
-    if failure and failure.inputs == plan.input_fingerprint(month):
-        return State.FAILED, failure.message + kept
-    if not published and not failure:
-        return State.NEW, "It has not been run."
-    if not published or published.inputs != plan.input_fingerprint(month):
+    if not published:
+        started = pipeline.builder.store(plan.branch.extraction, month).latest_name()
+        partly = f"Some of its assets are materialised, but {plan.branch.publication.name} is not."
+        return State.NEW, partly if started else "It has not been run."
+    if published.inputs != plan.input_fingerprint(month):
         return State.CHANGED, "Its input, or that of a month that it reads, has changed."
     if published.fingerprint != plan.month_fingerprint(month):
         return State.STALE, _why_stale(pipeline, month, published)
-    if not pipeline.has_reports(month):
-        return State.STALE, "Its report is missing or out of date."
+    if redone := [step.name for step in plan.branch.table_steps if _was_redone(pipeline, step, month)]:
+        return (
+            State.STALE,
+            f"{redone[0]} was materialised from other input or settings after it was published.",
+        )
     return State.CURRENT, ""
 
 
 def _absent(pipeline: Pipeline, month: Month) -> tuple[State, str]:
-    today = now(pipeline.home.settings)
-    if month != Month.of(today) - 1:
+    if month != Month.of(now(pipeline.home.settings)) - 1:
         return State.NO_INPUT, ""
     deadline = pipeline.home.settings.schedule.deadline_day
-    if today.day > deadline:
+    if lateness(pipeline):
         return State.LATE, f"Still waiting for its file, which was due on day {deadline}."
     return State.WAITING, f"Its file is due by day {deadline}."
+
+
+def _was_redone(pipeline: Pipeline, step: Step, month: Month) -> bool:
+    latest = pipeline.builder.store(step, month).latest_name()
+    return latest is not None and not latest.startswith(pipeline.plan.fingerprint(step, month))
 
 
 def _why_stale(pipeline: Pipeline, month: Month, published: Manifest) -> str:

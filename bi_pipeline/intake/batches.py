@@ -86,11 +86,11 @@ class _RowSplitter:
         self.label = header.preview.label
         self.separator = header.preview.separator
         self.names = [f"c{index}" for index in range(width)]
-        mark = re.escape(self.separator)
-        cell = f'(?:"(?:[^"]|"")*"(?:[^"{mark}][^{mark}]*)?|[^"{mark}][^{mark}]*|)'
-        self.closed = f"^{cell}(?:{mark}{cell})*$"
+        sep = re.escape(self.separator)
+        cell = f'(?:"(?:[^"]|"")*"(?:[^"{sep}][^{sep}]*)?|[^"{sep}][^{sep}]*|)'
+        self.closed = f"^{cell}(?:{sep}{cell})*$"
         # Arrow takes a quote that follows a space for text.
-        self.padded_quote = re.compile(f'({mark}) +"'.encode())
+        self.padded_quote = re.compile(f'({sep}) +"'.encode())
         self.is_padded = any(self.padded_quote.search(line.encode()) for line in header.preview.lines[:20])
 
     def split(self, block: TextBlock) -> tuple[Batch, TextBlock | None]:

@@ -94,8 +94,7 @@ def choose_marks(
         if mark is None and counts.ambiguous:
             raise InputError(
                 f"{cells.label}, {locations[key]}: numbers like 12{counts.example}500 are ambiguous, "
-                "since they may mean 12500 or 12.5. "
-                "Pass --decimal , or --decimal . to name the decimal mark."
+                "since they may mean 12500 or 12.5. Pass --decimal , or --decimal . to name the decimal mark."
             )
         marks[key] = mark or "."
     return marks

@@ -109,10 +109,13 @@ def _detect_separator(lines: Sequence[str]) -> str:
         return declared[1]
     unquoted = re.sub(r'"[^"]*"', "", "\n".join(lines)).split("\n")
     line_counts = {
-        mark: sum(mark in line.strip(mark) or mark in line[:1] for line in unquoted) for mark in SEPARATORS
+        separator: sum(separator in line.strip(separator) or separator in line[:1] for line in unquoted)
+        for separator in SEPARATORS
     }
     # Commas also occur in numbers and sentences, so they come last among marks that are about as common.
-    return next(mark for mark in SEPARATORS if line_counts[mark] >= 0.6 * max(line_counts.values()))
+    return next(
+        separator for separator in SEPARATORS if line_counts[separator] >= 0.6 * max(line_counts.values())
+    )
 
 
 def _check_width(preview: Preview) -> Preview:

@@ -49,9 +49,9 @@ class RowFilter:
         self._read += batch.read
         self._skipped[SkipReason.CONTINUATION.value] += batch.continuations
         is_data = np.ones(len(batch.lines), bool)
-        suspects = np.flatnonzero(self._needs_inspection(batch))
-        cells = zip(*(column.take(suspects).to_pylist() for column in batch.columns), strict=True)
-        for index, values in zip(suspects, cells, strict=True):
+        to_inspect = np.flatnonzero(self._needs_inspection(batch))
+        cells = zip(*(column.take(to_inspect).to_pylist() for column in batch.columns), strict=True)
+        for index, values in zip(to_inspect, cells, strict=True):
             row = Row(int(batch.lines[index]), tuple(value or "" for value in values))
             is_data[index] = self._accept(row, batch, len(batch.columns))
         ragged = [row for row in batch.ragged if self._accept(row, batch, len(batch.columns))]

@@ -25,11 +25,11 @@ class SheetScan:
 
 
 def scan_sheet(book: zipfile.ZipFile, sheet: str) -> SheetScan:
-    part = _sheet_path(book, sheet)
-    if part not in book.namelist():
+    path = _sheet_path(book, sheet)
+    if path not in book.namelist():
         return SheetScan()
     width, height, errors, rest = 0, 0, set(), b""
-    with book.open(part) as stream:
+    with book.open(path) as stream:
         while block := stream.read(_BLOCK_BYTES):
             text, _, rest = (rest[-_BLOCK_BYTES:] + block).rpartition(b"</row>")
             columns = set(_COLUMN_BEYOND_Z.findall(text))

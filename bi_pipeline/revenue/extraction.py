@@ -3,7 +3,6 @@
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -14,11 +13,10 @@ from bi_pipeline.intake.inputs import FileProfile, InputFile, ProfiledFile
 from bi_pipeline.intake.ledger import rejection_message
 from bi_pipeline.month import Month
 from bi_pipeline.revenue.sources.cache import VALUES_FILE, FileSummary, cached_values_query
-from bi_pipeline.revenue.sources.layout import revenue_layouts
 from bi_pipeline.revenue.sources.overlaps import overlap_notes
 from bi_pipeline.revenue.sources.series_names import PRICE_SERIES
 from bi_pipeline.settings.intake import IntakeSettings
-from bi_pipeline.step import Check, RejectedRowsError, Step, StepContext, StepOutput
+from bi_pipeline.step import Check, RejectedRowsError, StepContext, StepOutput
 from bi_pipeline.warehouse.database import Database, connect, literal
 from bi_pipeline.warehouse.tables.inputs import REJECTED_ROWS
 from bi_pipeline.warehouse.tables.revenue import REVENUE, REVENUE_HISTORY, VALUE
@@ -27,27 +25,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from bi_pipeline.revenue.sources.reader import ParsedFile
-
-_CHECKS = {
-    "rows_reconcile": "Each file's lines are loaded, skipped for a reason or rejected, and no value is lost.",
-    "money_reconciles": "The month's values and the superseded ones add up to what the files hold.",
-}
-
-
-def steps(home: Home) -> list[Step]:
-    layouts = {name: layout.model_dump() for name, layout in revenue_layouts(home).items()}
-    return [
-        Step(
-            name="revenue",
-            group="revenue",
-            description="Each series' value for the month, read from the inbox.",
-            tables=(REVENUE, REVENUE_HISTORY, REJECTED_ROWS),
-            run=partial(extract_month, limits=home.settings.intake),
-            settings=[home.settings.intake.model_dump(), layouts],
-            checks=_CHECKS,
-            reads_inbox=True,
-        )
-    ]
 
 
 def read(file: InputFile, home: Home) -> tuple["pd.DataFrame", list[str]]:

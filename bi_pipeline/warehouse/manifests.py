@@ -39,6 +39,8 @@ class Manifest:
     """The run options that overrode the settings."""
     message: str = ""
     """Why the month failed."""
+    unreadable: str = ""
+    """If the month failed because its input cannot be read: the fingerprint of that input and its reader."""
 
     @staticmethod
     def listing(results: Iterable[Result]) -> dict[str, list[StoredTable]]:
@@ -71,3 +73,9 @@ def published_months(home: Home, branch: str) -> list[Month]:
     return sorted(
         Month.parse(path.parent.name) for path in branch_folder(home, branch).glob(f"*/{PUBLISHED}")
     )
+
+
+def stored_months(home: Home, branch: str) -> set[Month]:
+    """The months that are published or have failed."""
+    failures = branch_folder(home, branch).glob(f"[0-9]*/{FAILURE}")
+    return {*published_months(home, branch), *(Month.parse(path.parent.name) for path in failures)}

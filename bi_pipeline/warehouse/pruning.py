@@ -21,15 +21,17 @@ def prune(home: Home, folder: Path) -> None:
     }
     deadline = time.time() - 3600 * home.settings.run.keep_superseded_hours
     quiet = all(_changed_at(path) <= deadline for path in paths)
-    for shelf in map(ResultStore, folder.glob("[!.]*/")):
+    for store in map(ResultStore, folder.glob("[!.]*/")):
         # The newest stays even when it is unpublished: a later month, or a resumed run, may want it.
-        *older, newest = shelf.folders() or [shelf.path]
+        *older, newest = store.folders() or [store.path]
         superseded = set(older) - in_use if quiet and _changed_at(newest) <= deadline else set()
-        if waste := [*superseded, *shelf.path.glob(f".*{PARTIAL}")]:
+        superseded.discard(store.path / (store.latest_name() or ""))
+        if waste := [*superseded, *store.path.glob(f".*{PARTIAL}")]:
             # Whoever holds the lock is still writing its draft.
-            with suppress(Timeout), shelf.lock().acquire(timeout=0):
+            with suppress(Timeout), store.lock().acquire(timeout=0):
                 for path in waste:
                     shutil.rmtree(path, ignore_errors=True)
+                delete_drafts(store.path)
 
 
 def delete_drafts(folder: Path) -> None:

@@ -1,12 +1,14 @@
 """The results of steps: immutable folders, found by the fingerprint of all that went into them.
 
     warehouse/<branch>/<month>/<step>/<fingerprint>-<token>/{result.json, <table>.parquet}
+    warehouse/<branch>/<month>/<step>/latest      the name of the folder that was materialised last
 
 A folder is written under a hidden name and renamed when whole. The token gives a forced rerun a new name, so
 no file is ever replaced under a reader.
 """
 
 import json
+import os
 import secrets
 import shutil
 from collections.abc import Iterator
@@ -17,11 +19,12 @@ from typing import Any
 
 from filelock import FileLock
 
-from bi_pipeline.files import PARTIAL, sync
+from bi_pipeline.files import PARTIAL, sync, write_text
 from bi_pipeline.warehouse.parquet import StoredTable
 from bi_pipeline.warehouse.schema import Table
 
 RECORD = "result.json"
+LATEST = "latest"
 
 
 @dataclass(frozen=True)
@@ -76,15 +79,25 @@ class ResultStore:
 
     def find(self, fingerprint: str) -> Result | None:
         """The newest whole result with this fingerprint. A damaged one counts as absent."""
-        for folder in reversed(self.folders()):
-            if folder.name.startswith(fingerprint):
-                try:
-                    result = Result.load(folder)
-                except (OSError, ValueError):
-                    continue
-                if result.is_whole():
-                    return result
-        return None
+        folders = (folder for folder in reversed(self.folders()) if folder.name.startswith(fingerprint))
+        return next(filter(None, map(_load_whole, folders)), None)
+
+    def latest(self) -> Result | None:
+        """The result that was materialised last."""
+        name = self.latest_name()
+        return _load_whole(self.path / name) if name else None
+
+    def latest_name(self) -> str | None:
+        try:
+            return (self.path / LATEST).read_text()
+        except FileNotFoundError:
+            return None
+
+    def set_latest(self, result: Result) -> None:
+        """Hold the lock."""
+        os.utime(result.folder)  # Pruning goes by this time.
+        if self.latest_name() != result.folder.name:
+            write_text(self.path / LATEST, result.folder.name)
 
     def folders(self) -> list[Path]:
         """Finished results, the most recently used last."""
@@ -117,3 +130,11 @@ class ResultStore:
         folder = draft.folder.rename(self.path / f"{fingerprint}-{secrets.token_hex(4)}")
         sync(self.path)
         return Result.load(folder)
+
+
+def _load_whole(folder: Path) -> Result | None:
+    try:
+        result = Result.load(folder)
+    except (OSError, ValueError):
+        return None
+    return result if result.is_whole() else None

@@ -26,10 +26,10 @@ class Table:
     def column_names(self) -> list[str]:
         return [column.name for column in self.columns]
 
-    def empty_query(self) -> str:
+    def empty_query(self, where: str = "false") -> str:
         """A query with the table's columns and no rows."""
         columns = ", ".join(f'NULL::{column.type} AS "{column.name}"' for column in self.columns)
-        return f"SELECT {columns} WHERE false"
+        return f"SELECT {columns} WHERE {where}"
 
 
 MONTH = Column("month", "VARCHAR", "The month, as YYYY-MM.")

@@ -8,12 +8,11 @@ import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from bi_pipeline.flow.pipeline import Pipeline
 from bi_pipeline.home import Home
 from bi_pipeline.warehouse.manifests import published_months
 from bi_pipeline_tests.benchmarks._commands import measure_run, print_table
 from bi_pipeline_tests.conftest import SHARED_DATA
-from bi_pipeline_tests.support import table_digests
+from bi_pipeline_tests.support import DirectPipeline, table_digests
 
 FILES = {
     "payroll": "payroll/dadosjusbr/paraiba_2018_2020.csv.gz",
@@ -22,7 +21,7 @@ FILES = {
 
 
 def run_in_order(root, branch, months):
-    pipeline = Pipeline(Home.open(root), branch, workers=1)
+    pipeline = DirectPipeline(Home.open(root), branch, workers=1)
     for month in months:
         pipeline.run(month)
 

@@ -8,7 +8,7 @@ import sys
 import tempfile
 import tomllib
 
-from bi_pipeline.flow.branches import PACKAGE
+from bi_pipeline.flow.code_version import PACKAGE
 from bi_pipeline.home import Home
 from bi_pipeline.month import Month
 from bi_pipeline.sample.payroll import SyntheticPayroll, write_fita, write_portal

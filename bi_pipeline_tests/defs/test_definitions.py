@@ -1,4 +1,6 @@
+import re
 from datetime import datetime
+from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import dagster as dg
@@ -6,14 +8,17 @@ import pytest
 
 from bi_pipeline.defs.factory import build_definitions
 from bi_pipeline.defs.runs import failure_message
-from bi_pipeline.flow import branches
-from bi_pipeline.flow.pipeline import Pipeline
+from bi_pipeline.flow.calendar import now
+from bi_pipeline.flow.code_version import PACKAGE
 from bi_pipeline.flow.status import State, month_status
+from bi_pipeline.home import BRANCHES, Home
 from bi_pipeline.month import Month
+from bi_pipeline.payroll.cases.monthly_tables import LogSnapshot
+from bi_pipeline.payroll.rubrics import RubricTable
 from bi_pipeline_tests.inputs import QUICK, write_payroll, write_revenue
-from bi_pipeline_tests.support import configure, query
+from bi_pipeline_tests.support import DirectPipeline, configure, query, run
 
-TRAILS = branches.PACKAGE / "payroll" / "trails"
+TRAILS = PACKAGE / "payroll" / "trails"
 
 
 def specs(home):
@@ -59,7 +64,9 @@ def test_a_trail_in_the_home_is_an_asset_and_an_edit_changes_only_its_version(ho
     (own := home.trails / "own.sql").write_text((TRAILS / "net_mismatch.sql").read_text())
     before = specs(home)
     assert dg.AssetKey("trail_own") in {dep.asset_key for dep in before["findings"].deps}
-    own.write_text(own.read_text() + "\n-- Edited.\n")
+    own.write_text(own.read_text() + "\n-- A comment.\n")
+    assert changed_versions(before, specs(home)) == set()
+    own.write_text(own.read_text() + "\nAND gross > 0\n")
     changed = changed_versions(before, specs(home))
     assert {name for name in changed if name.startswith("trail_")} == {"trail_own"}
     assert "payslips" not in changed
@@ -70,11 +77,111 @@ def test_a_setting_changes_the_version_of_the_asset_that_uses_it(home):
     assert changed == {"payslip_scores"}
 
 
-def test_only_a_branch_in_use_can_be_late(home):
-    write_revenue(home.inbox("revenue"))
+def test_every_table_is_in_the_catalogue_with_its_columns(quick_home):
+    write_payroll(quick_home.inbox("payroll"), "2024-01")
+    run(quick_home, "payroll", "2024-01")
+    found = specs(quick_home)
+    for (table,) in query(quick_home, "SHOW TABLES"):
+        columns = [column.name for column in found[table].metadata["dagster/column_schema"].columns]
+        assert columns == [name for name, *_ in query(quick_home, f"DESCRIBE {table}")]
+
+
+def test_each_trail_stands_between_the_filter_and_the_findings(home):
+    deps = {name: {dep.asset_key.to_user_string() for dep in spec.deps} for name, spec in specs(home).items()}
+    trails = {f"trail_{path.stem}" for path in TRAILS.glob("*.sql")}
+    assert all(deps[trail] == {"payslip_scores"} for trail in trails)
+    assert deps["findings"] == {*trails, "set_aside_audit"}
+    assert "filter_examples" not in deps["payslip_scores"]
+
+
+@pytest.mark.parametrize(
+    "settings", ["", '[filter]\nmethod = "published"\n[mixture]\nreuse_month = "2024-01"']
+)
+@pytest.mark.parametrize("name", BRANCHES)
+def test_publishing_waits_for_every_table(home, name, settings):
+    branch = DirectPipeline(configure(home, settings), name).branch
+    assert branch.with_ancestors([branch.publication.name])[:-1] == branch.table_steps
+
+
+def test_an_assets_code_link_opens_its_function_or_its_sql(home):
+    def linked(name):
+        reference = found[name].metadata["dagster/code_references"].code_references[0]
+        return "\n".join(Path(reference.file_path).read_text().splitlines()[reference.line_number - 1 :])
+
     found = specs(home)
-    assert found["revenue"].freshness_policy.deadline_cron == "59 23 15 * *"
-    assert found["payslips"].freshness_policy is None
+    for name in ("payslips", "payslip_scores", "payroll_published", "revenue_report"):
+        assert re.match(rf"@monthly_asset\((?:(?!\ndef ).)*\ndef {name}\(", linked(name), re.S)
+    assert linked("trail_net_mismatch") == (TRAILS / "net_mismatch.sql").read_text().strip()
+
+
+def test_the_checks_that_stop_a_month_are_labelled_blocking(quick_home):
+    write_payroll(quick_home.inbox("payroll"), "2024-01")
+    write_revenue(quick_home.inbox("revenue"))
+    results = run(quick_home, "payroll", "2024-01") | run(quick_home, "revenue", "2024-01")
+    graph = build_definitions(quick_home).resolve_asset_graph()
+    checks = [(dg.AssetKey(name), check) for name, result in results.items() for check in result.checks]
+    assert sum(check.blocking for _, check in checks) == 4
+    for asset, check in checks:
+        assert graph.get_check_spec(dg.AssetCheckKey(asset, check.name)).blocking == check.blocking
+
+
+@pytest.mark.parametrize(
+    "setting",
+    [
+        'language = "pt-BR"',
+        *(f"[intake]\n{line}" for line in ["max_rejected_rows = 3"]),
+        *(f"[mixture]\n{line}" for line in ["components = 3", "restarts = 2"]),
+        *(f"[filter]\n{line}" for line in ["share = 0.5", "pilot = 0.1", 'method = "published"']),
+        *(f"[audit]\n{line}" for line in ["set_aside_share = 0.5", "stalled_months = 9"]),
+        *(f"[revenue]\n{line}" for line in ['model = "naive"', "false_discovery_rate = 0.2"]),
+        "[revenue]\nofficial_estimates.rents.2024 = 5.0",
+        "[reports]\nanonymous = true",
+    ],
+)
+def test_a_setting_that_reaches_a_computation_is_in_its_fingerprint(home, setting):
+    def inspect(home):
+        found = {}
+        for pipeline in (DirectPipeline(home, branch) for branch in BRANCHES):
+            for step in [*pipeline.branch.table_steps, *pipeline.branch.reports]:
+                given = pipeline.call(step.name, lambda *arguments: arguments)
+                plain = [each for each in given if not isinstance(each, Home | LogSnapshot | RubricTable)]
+                found[step.name] = plain, (step.code_version, step.monthly_settings(Month(2024, 12)))
+        return found
+
+    before, after = inspect(home), inspect(configure(home, setting))
+    reached = [name for name in after if after[name][0] != before[name][0]]
+    assert reached
+    assert [name for name in reached if after[name][1] == before[name][1]] == []
+
+
+def test_the_partitions_span_the_months_with_input(home):
+    def months(home):
+        return specs(home)["payslips"].partitions_def.get_partition_keys()
+
+    assert months(home)[0] == "2000-01"
+    for month in ("2024-02", "2024-04"):
+        write_payroll(home.inbox("payroll"), month)
+    assert months(home) == ["2024-02", "2024-03", "2024-04"]
+    assert months(configure(home, 'first_month = "2024-01"'))[0] == "2024-01"
+    write_payroll(home.inbox("payroll"), current := str(Month.of(now(home.settings))))
+    assert months(home)[-1] == current
+
+
+@pytest.mark.parametrize(
+    ("job", "month"), [("monthly", "2020-01"), ("payroll_month", "2025-01"), ("revenue_month", "2024-02")]
+)
+def test_a_month_with_no_input_is_skipped(home, job, month):
+    write_payroll(home.inbox("payroll"), "2024-02")
+    result = execute(home, job, month)
+    assert result.success
+    assert not materialized(result)
+
+
+def test_a_branch_that_is_not_used_stays_out_of_backfills(home):
+    write_payroll(home.inbox("payroll"), "2024-02")
+    graph = build_definitions(home).resolve_asset_graph()
+    assert graph.get(dg.AssetKey("findings")).is_materializable
+    assert not graph.get(dg.AssetKey("revenue_forecasts")).is_materializable
 
 
 def test_a_home_with_only_payroll_sees_no_failure_for_revenue(quick_home):
@@ -84,11 +191,11 @@ def test_a_home_with_only_payroll_sees_no_failure_for_revenue(quick_home):
     assert result.success
     assert "revenue" not in made
     assert made["payslips"].metadata["dagster/row_count"].value == 30
-    assert {check.partition for check in result.get_asset_check_evaluations()} == {"2024-01"}
+    assert {check.partition for check in result.get_asset_check_evaluations()} == {"2024-01", None}
     assert "9999" not in str([made[name].metadata.get("notes") for name in made])
 
     assert query(quick_home, "SELECT count(*) FILTER (set_aside) FROM payslip_scores") == [(15,)]
-    status = month_status(Pipeline(quick_home, "payroll"), Month(2024, 1))
+    status = month_status(DirectPipeline(quick_home, "payroll"), Month(2024, 1))
     assert (status.state, status.detail) == (State.STALE, "It was run with filter.share = 0.5.")
 
 

@@ -2,10 +2,9 @@ import pytest
 
 from bi_pipeline.errors import InputError
 from bi_pipeline.flow.inbox import input_paths
-from bi_pipeline.flow.pipeline import Pipeline
 from bi_pipeline.month import Month
 from bi_pipeline_tests.inputs import write_payroll, write_revenue
-from bi_pipeline_tests.support import add
+from bi_pipeline_tests.support import DirectPipeline, add
 
 
 def test_the_same_file_added_twice_is_kept_once(home, tmp_path):
@@ -19,7 +18,7 @@ def test_the_same_file_added_twice_is_kept_once(home, tmp_path):
 def test_months_exported_under_one_name_are_all_kept(home, tmp_path):
     for month in ("2024-01", "2024-02"):
         add(home, "payroll", write_payroll(tmp_path, month).rename(tmp_path / "folha.csv"))
-    assert Pipeline(home, "payroll").plan.months == {Month(2024, 1), Month(2024, 2)}
+    assert DirectPipeline(home, "payroll").plan.months == {Month(2024, 1), Month(2024, 2)}
 
 
 def test_a_replaced_file_is_kept_aside(home, tmp_path):
@@ -39,14 +38,14 @@ def test_an_unreadable_file_never_reaches_the_inbox(home, tmp_path):
 
 def test_reading_options_stay_with_their_file(home, tmp_path):
     add(home, "revenue", write_revenue(tmp_path), unit="thousands")
-    [profiled] = Pipeline(home, "revenue").plan.inbox.files
+    [profiled] = DirectPipeline(home, "revenue").plan.inbox.files
     assert profiled.file.options.unit == "thousands"
 
 
 def test_a_misspelt_reading_option_gets_a_suggestion(home):
     path = write_revenue(home.inbox("revenue"))
     path.with_name("revenue.csv.toml").write_text('units = "thousands"')
-    [refused] = Pipeline(home, "revenue").plan.inbox.refused
+    [refused] = DirectPipeline(home, "revenue").plan.inbox.refused
     assert 'Did you mean "unit"?' in str(refused.error)
 
 

@@ -7,12 +7,10 @@ import duckdb
 import pytest
 
 from bi_pipeline.errors import InputError, UserError
-from bi_pipeline.flow.pipeline import Pipeline
-from bi_pipeline.flow.plan import NoInputError
 from bi_pipeline.home import Home
 from bi_pipeline.month import Month
 from bi_pipeline_tests.inputs import QUICK, write_payroll, write_revenue
-from bi_pipeline_tests.support import configure, query, run, table_digests
+from bi_pipeline_tests.support import DirectPipeline, configure, query, run, table_digests
 
 MONTHS = ["2024-01", "2024-02", "2024-03"]
 
@@ -57,14 +55,9 @@ def test_months_run_backwards_give_the_same_tables(finished, quick_home):
 
 def test_a_forced_run_redoes_the_work_and_gives_the_same_tables(copy):
     digests, before = table_digests(copy), stored_files(copy)
-    Pipeline(copy, "revenue").run(Month(2024, 2), force=True)
+    DirectPipeline(copy, "revenue").run(Month(2024, 2), force=True)
     assert stored_files(copy).keys() > before.keys()
     assert table_digests(copy) == digests
-
-
-def test_a_month_with_no_input_says_so(finished):
-    with pytest.raises(NoInputError, match="There is no payroll input for 2024-04"):
-        run(finished, "payroll", "2024-04")
 
 
 def test_a_malformed_correction_is_named_and_the_earlier_result_stays_whole(copy):
@@ -90,7 +83,7 @@ def test_a_bad_month_does_not_stop_the_next(copy):
 
 def test_a_file_that_changes_during_a_run_is_not_published(quick_home):
     write_revenue(quick_home.inbox("revenue"))
-    pipeline = Pipeline(quick_home, "revenue")
+    pipeline = DirectPipeline(quick_home, "revenue")
     write_revenue(quick_home.inbox("revenue"), last="2024-07")
     with pytest.raises(UserError, match="changed while it was being read"):
         pipeline.run(Month(2024, 6))
@@ -110,9 +103,10 @@ def test_a_finding_leads_to_its_file_its_line_and_the_hash_of_that_file(finished
 
 
 def test_a_moved_home_heals_its_catalog_and_redoes_nothing(copy, finished):
-    pipeline = Pipeline(copy, "payroll")
+    pipeline = DirectPipeline(copy, "payroll")
     pipeline.tidy()
-    assert all(pipeline.builder.find(step, Month(2024, 3)) for step in pipeline.branch.steps.values())
+    assert all(pipeline.builder.find(step, Month(2024, 3)) for step in pipeline.branch.table_steps)
+    assert pipeline.has_reports(Month(2024, 3))
     with duckdb.connect(copy.catalog, read_only=True) as db:
         assert db.sql("SELECT max(gross) FROM payslips").fetchall() == [(Decimal(90_000),)]
         assert str(finished.root) not in str(db.sql("SELECT sql FROM duckdb_views()").fetchall())
@@ -128,11 +122,11 @@ def test_a_workbook_that_an_auditor_edited_outlives_a_rerun(copy):
 
 
 def test_superseded_results_go_after_their_grace_period(copy):
-    shelf = copy.root / "warehouse" / "revenue" / "2024-03" / "revenue_forecasts"
+    store = copy.root / "warehouse" / "revenue" / "2024-03" / "revenue_forecasts"
     write_revenue(copy.inbox("revenue"), last="2024-03", changed={"2024-03": "77.00"})
     run(copy, "revenue", "2024-03")
-    assert len(list(shelf.glob("*/"))) == 2
+    assert len(list(store.glob("*/"))) == 2
 
-    Pipeline(configure(copy, QUICK + "[run]\nkeep_superseded_hours = 0"), "revenue").tidy()
-    assert len(list(shelf.glob("*/"))) == 1
+    DirectPipeline(configure(copy, QUICK + "[run]\nkeep_superseded_hours = 0"), "revenue").tidy()
+    assert len(list(store.glob("*/"))) == 1
     assert query(copy, "SELECT value FROM revenue WHERE month = '2024-03'") == [(Decimal(77),)]

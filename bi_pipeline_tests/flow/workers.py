@@ -7,9 +7,9 @@ import signal
 from itertools import count
 
 from bi_pipeline.flow.faults import explain
-from bi_pipeline.flow.pipeline import Pipeline
 from bi_pipeline.home import Home
 from bi_pipeline.month import Month
+from bi_pipeline_tests.support import DirectPipeline
 
 DISK_FULL = 28
 
@@ -36,7 +36,7 @@ def finish(process):
 
 
 def run_months(root, months):
-    pipeline = Pipeline(Home.open(root), "revenue", workers=1)
+    pipeline = DirectPipeline(Home.open(root), "revenue", workers=1)
     pipeline.tidy()
     for month in months:
         pipeline.run(Month.parse(month))

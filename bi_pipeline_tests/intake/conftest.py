@@ -36,3 +36,20 @@ def load(unpack, db, tmp_path):
         return cells
 
     return load
+
+
+@pytest.fixture
+def column(load):
+    """What a reader makes of a column of texts: its values, with `rejected` for a rejected row."""
+
+    def column(reader, texts, **options):
+        cells = load(
+            "id;x\n" + "".join(f"{n};{text}\n" for n, text in enumerate(texts.split("|"))), **options
+        )
+        parsed = reader(cells, "c1")
+        bad = " OR ".join(parsed.reject_rules.values()) or "false"
+        shown = f"CASE WHEN {bad} THEN 'rejected' ELSE ({parsed.value})::VARCHAR END"
+        query = f"SELECT {shown} FROM {cells.view} ORDER BY line"
+        return "|".join(value or "" for (value,) in cells.db.execute(query).fetchall())
+
+    return column

@@ -3,10 +3,10 @@ from decimal import Decimal
 import pytest
 
 from bi_pipeline.errors import InputError
-from bi_pipeline.flow.branches import load_branch
 from bi_pipeline.flow.builder import CheckFailedError
 from bi_pipeline.flow.inbox import scan_inbox
 from bi_pipeline.flow.pipeline import silent
+from bi_pipeline.flow.readers import load_reader
 from bi_pipeline.intake.inputs import InputFile
 from bi_pipeline.month import Month
 from bi_pipeline.revenue import extraction
@@ -98,7 +98,7 @@ def test_values_that_went_missing_after_profiling_fail_the_checks(home, drop):
 def test_ipca_is_history_for_other_series_but_gives_no_month_to_run(home, drop):
     drop("ipca.csv", "2020-12,1.35", "2021-01,0.25", "2021-02,0.86", header="month,value")
     drop("a.csv", "a,2021-01,1")
-    assert scan_inbox(home, load_branch(home, "revenue"), silent).months() == [Month(2021, 1)]
+    assert scan_inbox(home, load_reader(home, "revenue"), silent).months() == [Month(2021, 1)]
     assert rows(extract(home, "2021-01"), "revenue_history") == [("ipca", "2020-12", Decimal("1.35"))]
 
 

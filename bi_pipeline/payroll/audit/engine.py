@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 
 from bi_pipeline.errors import UserError
-from bi_pipeline.files import digest
 from bi_pipeline.language import Language
 from bi_pipeline.month import Month
 from bi_pipeline.payroll.audit.facts import PAYSLIP_FACTS
@@ -63,9 +62,7 @@ class Audit:
 
     @property
     def settings(self) -> object:
-        return self.language, {
-            trail.name: digest(trail.text, trail.file, trail.fault) for trail in self.trails
-        }
+        return self.language, {trail.name: trail.version for trail in self.trails}
 
     def monthly_settings(self, month: Month) -> object:
         return self.law.in_force({name for trail in self.trails for name in trail.law}, month)

@@ -1,11 +1,12 @@
 """A trail: an SQL file whose header says what it looks for and what it needs."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Literal, cast, get_args
 
 from bi_pipeline.errors import UserError, suggestion
+from bi_pipeline.files import digest
 from bi_pipeline.language import Language
 from bi_pipeline.month import Month
 from bi_pipeline.payroll.classes import CLASSES
@@ -65,9 +66,19 @@ class Trail:
         return f"trail_{self.name}"
 
     @cached_property
+    def version(self) -> str:
+        """A digest of all that decides its findings. Comments and the catalogue's wording do not."""
+        statement = [line.strip() for line in self._statement.splitlines() if line.strip()]
+        return digest(statement, asdict(replace(self, text="", flags="", spares=(), at_stake="")))
+
+    @cached_property
     def tokens(self) -> frozenset[str]:
         """Every word of its SQL, comments apart."""
-        return frozenset(re.findall(r"\w+", re.sub(r"(?m)^ *--.*", "", self.text)))
+        return frozenset(re.findall(r"\w+", self._statement))
+
+    @property
+    def _statement(self) -> str:
+        return re.sub(r"(?m)^ *--.*", "", self.text)
 
     @cached_property
     def messages(self) -> tuple[str, ...]:

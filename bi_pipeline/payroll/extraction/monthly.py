@@ -28,7 +28,7 @@ from bi_pipeline.warehouse.tables.inputs import REJECTED_ROWS
 from bi_pipeline.warehouse.tables.payslips import PAYROLL_FILES, PAYSLIP_ITEMS, PAYSLIPS
 
 
-def extract_month(home: Home, rubrics: RubricTable, context: StepContext) -> StepOutput:
+def extract_month(context: StepContext, home: Home, rubrics: RubricTable) -> StepOutput:
     db, month = context.db, str(context.month)
     read_context = ReadContext(db, "payroll", context.scratch, context.progress)
     loaded = list(_load_payrolls(context.inputs, month, home, read_context))

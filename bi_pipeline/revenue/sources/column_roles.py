@@ -194,9 +194,11 @@ def _amount_columns(cells: Cells, numeric: Sequence[Column]) -> tuple[list[Colum
 def _refuse_side_by_side(cells: Cells, columns: Sequence[Column], roles: ColumnRoles) -> None:
     """Tables that stand side by side have their own months, which need not match."""
     own = [column.sample for column in columns if column.key in roles.periods.values()]
-    places = sorted(map(column_index, roles.values))
+    amount_indices = sorted(map(column_index, roles.values))
     for column in columns:
-        is_between = column.key in roles.unused and places[0] < column_index(column.key) < places[-1]
+        is_between = (
+            column.key in roles.unused and amount_indices[0] < column_index(column.key) < amount_indices[-1]
+        )
         if is_between and column.sample not in own and is_period(column, roles.periods):
             raise InputError(
                 f"{cells.label} has other periods in column {column_index(column.key) + 1}, as if two tables "

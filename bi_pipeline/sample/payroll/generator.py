@@ -46,7 +46,7 @@ class SyntheticPayroll:
     def planted(self, month: Month) -> dict[str, Irregularity]:
         """The planted irregularities, by registration (the files' person id). Other payslips are lawful."""
         return {
-            str(part.staff.registration[row]): Irregularity(part.planted[row])
-            for part in self.payslips(month)
-            for row in np.flatnonzero(part.planted)
+            str(agency.staff.registration[row]): Irregularity(agency.planted[row])
+            for agency in self.payslips(month)
+            for row in np.flatnonzero(agency.planted)
         }

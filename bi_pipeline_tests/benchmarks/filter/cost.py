@@ -2,8 +2,8 @@
 
 import time
 
-from bi_pipeline.flow.pipeline import Pipeline
 from bi_pipeline_tests.benchmarks._commands import print_table
+from bi_pipeline_tests.support import DirectPipeline
 
 FILTER_STEPS = ("payroll_mixtures", "payslip_signals", "filter_pilot", "filter_examples", "payslip_scores")
 OTHER_STEPS = ("component_sweep", "mixture_drift", "unusual_payslips")
@@ -11,13 +11,12 @@ OTHER_STEPS = ("component_sweep", "mixture_drift", "unusual_payslips")
 
 def seconds(home, month, names, share=0.2):
     """The CPU time of each step, once all that it reads is there."""
-    pipeline = Pipeline(home, "payroll", options={"filter.share": share})
+    pipeline = DirectPipeline(home, "payroll", options={"filter.share": share})
     steps, times = pipeline.branch.steps, {}
     for name in names or [name for name in steps if name.startswith("trail_")]:
-        for needed in steps[name].needs:
-            pipeline.builder.build(steps[needed], month)
+        pipeline.build(name, month)
         started = time.process_time()
-        pipeline.builder.build(steps[name], month, force=True)
+        pipeline.build(name, month, force=True)
         times[name] = time.process_time() - started
     return times
 

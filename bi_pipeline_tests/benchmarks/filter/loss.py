@@ -1,57 +1,49 @@
 """The share of each trail's findings that lies among the payslips set aside."""
 
+from dataclasses import replace
+
 import duckdb
 import numpy as np
 import pandas as pd
 from sklearn.ensemble import IsolationForest
 
-from bi_pipeline.flow.pipeline import Pipeline
-from bi_pipeline.payroll.audit.catalogue import load_audit
 from bi_pipeline.payroll.filter.examples import FEATURE_COLUMNS, FEATURES
 from bi_pipeline.payroll.filter.signals import MEASURED
-from bi_pipeline.step import Step, StepOutput
+from bi_pipeline.step import StepOutput
 from bi_pipeline.warehouse.schema import MONTH, PAYSLIP_ID, Column, Table
 from bi_pipeline_tests.benchmarks._commands import print_table
+from bi_pipeline_tests.support import DirectPipeline
 
 SHARES = (0.05, 0.1, 0.2, 0.4, 0.6, 0.8)
 HITS = Table("all_hits", "", (MONTH, PAYSLIP_ID, Column("trail", "VARCHAR", "")), internal=True)
 
 
-def all_trails_step(home):
-    """Every trail over every payslip in one step: the audit with no filter."""
-    audit = load_audit(home)
+def all_hits(context, audit):
+    """Every trail over every payslip: the audit with no filter."""
+    return StepOutput({HITS: f"FROM {audit.run(context, 'SELECT payslip_id FROM payslips').hits}"})
 
-    def run(context):
-        hits = audit.run(context, "SELECT payslip_id FROM payslips").hits
-        return StepOutput({HITS: f"FROM {hits}"})
 
-    return Step(
-        name=HITS.name,
-        group="",
-        description="",
-        tables=(HITS,),
-        run=run,
-        settings=audit.settings,
-        monthly_settings=audit.monthly_settings,
-        needs=audit.needs,
-        earlier=audit.earlier,
-    )
+def all_hits_asset(context, warehouse):
+    yield from warehouse.materialize(context, all_hits, warehouse.configuration.audit)
 
 
 class Run:
     """A home's results by month. With `alone`, each month is run as if it were the only one."""
 
     def __init__(self, home, options=None, alone=False):
-        self.pipeline = Pipeline(home, "payroll", options=options)
-        self.steps = self.pipeline.branch.steps
-        self.steps[HITS.name] = all_trails_step(home)
+        self.pipeline = DirectPipeline(home, "payroll", options=options)
+        steps, declarations = self.pipeline.branch.steps, self.pipeline.declarations
+        steps[HITS.name] = replace(
+            steps["set_aside_audit"], name=HITS.name, tables=(HITS,), needs=("payslips", "payslip_facts")
+        )
+        declarations[HITS.name] = replace(declarations["set_aside_audit"], function=all_hits_asset)
         if alone:
             self.pipeline.plan.earlier_months = lambda window, month: []
 
     def sql(self, query, month, *steps):
         with duckdb.connect() as db:
             for name in steps:
-                folder = self.pipeline.builder.build(self.steps[name], month).folder
+                folder = self.pipeline.build(name, month).folder
                 db.read_parquet(str(folder / f"{name}.parquet")).create_view(name)
             return db.sql(query).df()
 
@@ -93,7 +85,7 @@ def lost(findings, share, by="trail"):
 
 
 def print_loss(title, home, last=None):
-    months = sorted(Pipeline(home, "payroll").plan.months)
+    months = sorted(DirectPipeline(home, "payroll").plan.months)
     months = months[-last:] if last else months
     methods = ranked_findings(home, months)
     learned = methods["learned"]

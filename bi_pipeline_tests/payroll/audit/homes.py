@@ -1,10 +1,9 @@
 """Homes that run few trails and the simplest filter, for tests of what surrounds the trails."""
 
-from bi_pipeline.flow.pipeline import Pipeline
 from bi_pipeline.home import Home
 from bi_pipeline.month import Month
 from bi_pipeline_tests.payroll.audit.payrolls import TRAILS
-from bi_pipeline_tests.support import add, configure
+from bi_pipeline_tests.support import DirectPipeline, add, configure
 
 
 def home_with(root, *trails, settings=""):
@@ -29,8 +28,9 @@ def add_items(home, month, people, name=None):
 
 def publish(home, *months):
     """Every table of these months, without the reports. Returns the last month's results."""
-    pipeline = Pipeline(home, "payroll", workers=1)
+    pipeline = DirectPipeline(home, "payroll", workers=1)
     for month in months:
         steps = pipeline.branch.table_steps
-        results = {step.name: pipeline.materialize(step.name, Month.parse(month)) for step in steps}
+        results = {step.name: pipeline.build(step.name, Month.parse(month)) for step in steps}
+        pipeline.publish(Month.parse(month))
     return results

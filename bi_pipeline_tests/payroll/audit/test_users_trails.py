@@ -2,7 +2,6 @@ import pytest
 
 from bi_pipeline.errors import UserError
 from bi_pipeline.payroll.audit.catalogue import load_trails
-from bi_pipeline.payroll.audit.steps import steps
 from bi_pipeline.payroll.audit.trail import parse_trail
 from bi_pipeline_tests.payroll.audit.homes import add_items, home_with, publish
 from bi_pipeline_tests.support import configure, query
@@ -99,4 +98,4 @@ def test_a_trail_saved_in_windows_1252_is_read(home):
 
 def test_disabling_an_unknown_trail_suggests_a_known_one(home):
     with pytest.raises(UserError, match='Did you mean "net_mismatch"'):
-        steps(configure(home, '[audit]\ndisabled = ["net_mismatc"]'))
+        load_trails(configure(home, '[audit]\ndisabled = ["net_mismatc"]'))

@@ -3,11 +3,10 @@
 import duckdb
 import numpy as np
 
-from bi_pipeline.flow.pipeline import Pipeline
 from bi_pipeline.home import Home
 from bi_pipeline.month import Month
 from bi_pipeline.payroll.audit.catalogue import built_in_trails
-from bi_pipeline_tests.support import configure
+from bi_pipeline_tests.support import DirectPipeline, configure
 
 
 def clerks(count, pay=5000, category="clerks", seed=0):
@@ -39,14 +38,9 @@ def lean_home(root, flags="false", settings=""):
 
 def table(home, month, step, workers=1):
     """A step's first table. A row about a payslip gets its person, category and gross."""
-    pipeline = Pipeline(home, "payroll", workers=workers)
+    pipeline = DirectPipeline(home, "payroll", workers=workers)
     rows, payslips = (
-        duckdb.read_parquet(
-            str(
-                pipeline.builder.build(pipeline.branch.steps[name], Month.parse(month)).folder
-                / f"{name}.parquet"
-            )
-        ).df()
+        duckdb.read_parquet(str(pipeline.build(name, Month.parse(month)).folder / f"{name}.parquet")).df()
         for name in (step, "payslips")
     )
     if "payslip_id" not in rows:

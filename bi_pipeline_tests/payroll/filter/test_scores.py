@@ -1,11 +1,10 @@
 import pytest
 
-from bi_pipeline.flow.pipeline import Pipeline
 from bi_pipeline.month import Month
 from bi_pipeline.payroll.filter import examples
 from bi_pipeline_tests.benchmarks.filter.loss import Run, lost
 from bi_pipeline_tests.payroll.filter.payrolls import clerks, drop, lean_home, table
-from bi_pipeline_tests.support import add, configure
+from bi_pipeline_tests.support import DirectPipeline, add, configure
 
 # A tenth of the staff share one irregular payslip, in the middle of the ordinary ones.
 STAFF = clerks(540) + [("clerks", 5000, 1000)] * 60
@@ -65,7 +64,7 @@ def test_signals_know_nothing_of_the_trails_and_old_months_are_not_read(tmp_path
         home = lean_home(tmp_path / f"{flags}{first}", flags)
         for month in Month.parse(first).through(Month(2024, 2)):
             drop(home, month, STAFF[:3])
-        plan = Pipeline(home, "payroll").plan
+        plan = DirectPipeline(home, "payroll").plan
         steps = (plan.branch.steps[name] for name in ("payslip_signals", "payslip_scores"))
         return [plan.fingerprint(step, Month(2024, 2)) for step in steps]
 

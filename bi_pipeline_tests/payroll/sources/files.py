@@ -1,4 +1,4 @@
-"""Writing small payroll files, and extracting them without the flow around the step."""
+"""Helpers that write small payroll files and extract a month from them, without running the pipeline."""
 
 import tempfile
 import zipfile
@@ -9,7 +9,9 @@ from pathlib import Path
 
 from bi_pipeline.intake.inputs import InputFile, ProfiledFile, ReadOptions
 from bi_pipeline.month import Month
-from bi_pipeline.payroll import extraction
+from bi_pipeline.payroll.extraction.monthly import extract_month
+from bi_pipeline.payroll.extraction.profiling import profile_file
+from bi_pipeline.payroll.rubrics import load_rubrics
 from bi_pipeline.step import StepContext, StepOutput
 from bi_pipeline.warehouse.database import connect
 from bi_pipeline.warehouse.parquet import scan, write_table
@@ -20,7 +22,7 @@ _DUCKDB = connect(threads=1)
 
 
 @dataclass
-class Extracted:
+class ExtractedMonth:
     output: StepOutput
     folder: Path
 
@@ -61,7 +63,7 @@ def write_layout(home, name, text):
 
 def profile(home, path, **options):
     file, cache_dir = InputFile(path, ReadOptions(**options)), Path(tempfile.mkdtemp(dir=home.root.parent))
-    return ProfiledFile(file, extraction.profile(file, home, cache_dir), cache_dir)
+    return ProfiledFile(file, profile_file(file, home.create(), cache_dir), cache_dir)
 
 
 def extract(home, *files, month=None, failing=(), **options):
@@ -69,18 +71,17 @@ def extract(home, *files, month=None, failing=(), **options):
     profiled = [file if isinstance(file, ProfiledFile) else profile(home, file, **options) for file in files]
     month = Month.parse(month) if month else max(profiled[-1].profile.months)
     folder = Path(tempfile.mkdtemp(dir=home.root.parent))
-    (step,) = extraction.steps(home)
     with _empty_database(folder.name) as db:
-        output = step.run(StepContext(month, db, folder, profiled))
-        for table in step.tables:
-            write_table(db, table, output.tables[table], month, folder / table.name)
+        output = extract_month(StepContext(month, db, folder, profiled), home, load_rubrics(home))
+        for table, rows in output.tables.items():
+            write_table(db, table, rows, month, folder / table.name)
     assert [check.name for check in output.checks if not check.passed] == list(failing)
-    return Extracted(output, folder)
+    return ExtractedMonth(output, folder)
 
 
 @contextmanager
 def _empty_database(name):
-    """Attaching one takes a small part of the time that starting DuckDB does."""
+    """Attaching an empty database is much quicker than starting DuckDB."""
     with _DUCKDB.cursor() as db:
         db.execute(f"ATTACH ':memory:' AS {name}; USE {name}")
         yield db

@@ -1,6 +1,7 @@
 """The columns of `payslip_facts`, as a trail sees them."""
 
 from bi_pipeline.payroll.audit.trail import parse_trail
+from bi_pipeline_tests.payroll.audit import payrolls
 from bi_pipeline_tests.payroll.audit.payrolls import FIELDS, audit, hits
 
 HEADER = "-- title: Facts\n-- legal basis: none\n-- severity: low\n-- needs: gross\n"
@@ -32,7 +33,9 @@ def test_a_hidden_abono_equals_the_contribution_and_fits_within_personal_advanta
         {"basic_pay": 1_000, "personal_advantage": 100, "pss": pss, "status": None}
         for pss in (-0.01, 0.01, 100, 100.01)
     ]
-    expected = ["1100.00", "1099.99", "1000.00", "1100.00"]
+    payslips.append(payslips[2] | {"status": "retired"})
+    assert facts("ceiling_pay", *payslips) == ["1100.00"] * 5
+    expected = ["1100.00", "1099.99", "1000.00", "1100.00", "1100.00"]
     assert facts("ceiling_pay", *payslips, fields=FIELDS - {"abono"}) == expected
 
 
@@ -73,7 +76,23 @@ def test_the_usual_meal_allowance_is_that_of_at_least_ten_and_over_half_of_its_r
 
 
 def test_contributions_are_taken_as_left_out_where_ten_payslips_have_none():
-    contributions = {"a": [0] * 9, "b": [0] * 10, "c": [0] * 9 + [0.01]}
+    contributions = {"a": [0] * 9, "b": [0] * 10, "c": [0] * 8 + [-5, 0.01]}
     payslips = [{"agency": agency, "pss": pss} for agency, each in contributions.items() for pss in each]
     _, statuses = audit("pss_missing", *payslips)
     assert [status.status for status in statuses] == ["ran", "not_applicable", "ran"]
+    assert statuses[1].detail == "The source does not show: pss."
+
+
+def test_each_pair_of_file_and_agency_is_a_scope():
+    payslips = [{"file": "a.csv"}, {"file": "a.csv", "agency": "B"}, {"file": "b.csv"}]
+    assert facts("scope", *payslips) == ["1", "2", "3"]
+
+
+def test_a_deduction_of_an_earnings_class_lowers_that_class(monkeypatch):
+    monkeypatch.setitem(payrolls._ODD_ITEMS, "meal_deducted", ("deduction", "meal"))
+    assert facts("meal, meal_items", {"meal": 500, "meal_deducted": 1}) == ["499.00 1"]
+
+
+def test_an_item_of_zero_is_not_among_a_payslips_rubrics():
+    alone, with_zero, with_bonus = facts("rubric_set", *({"basic_pay": 5, "bonus": x} for x in ([], 0, 0.01)))
+    assert alone == with_zero != with_bonus

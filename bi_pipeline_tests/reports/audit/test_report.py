@@ -6,7 +6,6 @@ import pytest
 from click.testing import CliRunner
 
 from bi_pipeline.cli import main
-from bi_pipeline.flow.pipeline import Pipeline
 from bi_pipeline.month import Month
 from bi_pipeline.reports.audit import report
 from bi_pipeline.reports.audit.tables import define_redaction
@@ -15,7 +14,7 @@ from bi_pipeline.warehouse.database import connect
 from bi_pipeline_tests.reports import large_month
 from bi_pipeline_tests.reports.reading import column, open_row, records, text
 from bi_pipeline_tests.reports.synthetic import AWKWARD
-from bi_pipeline_tests.support import query, run
+from bi_pipeline_tests.support import DirectPipeline, query, run
 
 MARCH = Month(2024, 3)
 
@@ -118,7 +117,7 @@ def test_dagster_is_shown_a_chart_and_counts_that_name_nobody(audited):
 
 def test_a_report_made_again_has_the_same_bytes(audited, copy):
     home = copy(audited)
-    again = Pipeline(home, "payroll", workers=2).materialize("audit_report", MARCH, force=True)
+    again = DirectPipeline(home, "payroll", workers=2).build("audit_report", MARCH, force=True)
     for name in again.files:
         assert (again.folder / name).read_bytes() == (audited.reports / "2024-03" / name).read_bytes()
 

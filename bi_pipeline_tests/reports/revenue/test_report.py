@@ -1,11 +1,10 @@
 import pytest
 
-from bi_pipeline.flow.pipeline import Pipeline
 from bi_pipeline.month import Month
 from bi_pipeline_tests.inputs import QUICK, write_revenue
 from bi_pipeline_tests.reports.reading import column, open_row, overflow, records, text
 from bi_pipeline_tests.reports.synthetic import AWKWARD
-from bi_pipeline_tests.support import add, configure, query, run
+from bi_pipeline_tests.support import DirectPipeline, add, configure, query, run
 
 
 @pytest.fixture
@@ -96,7 +95,7 @@ def test_the_workbook_has_the_forecasts_as_numbers_and_the_names_as_text(forecas
 
 
 def test_a_report_made_again_has_the_same_bytes_and_a_small_chart_for_dagster(forecast, june, copy):
-    again = Pipeline(copy(forecast), "revenue", workers=2).materialize("revenue_report", Month(2024, 6), True)
+    again = DirectPipeline(copy(forecast), "revenue", workers=2).build("revenue_report", Month(2024, 6), True)
     for name in again.files:
         assert (again.folder / name).read_bytes() == june.with_name(name).read_bytes()
     assert 1_000 < len(again.previews["key chart"]) < 60_000
