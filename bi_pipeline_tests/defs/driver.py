@@ -3,6 +3,7 @@
 import csv
 import io
 from contextlib import AbstractContextManager
+from hashlib import sha256
 
 import dagster as dg
 from click.testing import CliRunner
@@ -79,9 +80,10 @@ class Dagster(AbstractContextManager):
             recorded = tags(spec.key)
             if "dagster/code_version" not in recorded:
                 return False
+            # For an input with partitions, Dagster records a hash of their versions.
             return spec.code_version not in (None, recorded["dagster/code_version"]) or any(
                 recorded[f"dagster/input_data_version/{dep.asset_key.to_user_string()}"]
-                != tags(dep.asset_key)["dagster/data_version"]
+                != sha256(tags(dep.asset_key)["dagster/data_version"].encode()).hexdigest()
                 for dep in spec.deps
             )
 

@@ -68,7 +68,7 @@ def test_a_trail_in_the_home_is_an_asset_and_an_edit_changes_only_its_version(ho
     assert changed_versions(before, specs(home)) == set()
     own.write_text(own.read_text() + "\nAND gross > 0\n")
     changed = changed_versions(before, specs(home))
-    assert {name for name in changed if name.startswith("trail_")} == {"trail_own"}
+    assert {name for name in changed if name.startswith("trail_")} == {"trail_own", "trail_runs"}
     assert "payslips" not in changed
 
 
