@@ -1,4 +1,4 @@
-"""The audit trails, their findings and cases, and the payroll month's publication and report."""
+"""The audit trails, their findings, and what the filter would have lost of them."""
 
 from functools import cache
 
@@ -6,19 +6,13 @@ import dagster as dg
 from dagster import AssetCheckSpec, AssetExecutionContext
 
 from bi_pipeline.defs.assets.filter import (
-    component_sweep,
     every_trail,
-    filter_examples,
-    mixture_drift,
-    payroll_mixtures,
     payslip_scores,
     payslip_signals,
-    reusable_mixtures,
 )
 from bi_pipeline.defs.assets.payroll import payslip_facts, payslips
 from bi_pipeline.defs.decorator import Inputs, monthly_asset
-from bi_pipeline.defs.external_assets import DECISIONS, LAW
-from bi_pipeline.defs.reporting import publication_check_specs
+from bi_pipeline.defs.external_assets import LAW
 from bi_pipeline.defs.resources import Events, WarehouseResource
 from bi_pipeline.flow.configuration import Configuration
 from bi_pipeline.payroll.audit.catalogue import BUILT_IN
@@ -26,11 +20,8 @@ from bi_pipeline.payroll.audit.findings import join_findings
 from bi_pipeline.payroll.audit.loss import measure_loss
 from bi_pipeline.payroll.audit.trail import Trail
 from bi_pipeline.payroll.audit.trail_runs import RUNS_CHECK, audit_set_aside, run_trail, trail_tables
-from bi_pipeline.payroll.cases.monthly_tables import build_case_tables
 from bi_pipeline.payroll.filter.unusual import list_unusual
-from bi_pipeline.step import last_months
 from bi_pipeline.warehouse.tables import audit as tables
-from bi_pipeline.warehouse.tables.cases import CASES, FINDING_STATUSES, REPAYMENTS
 from bi_pipeline.warehouse.tables.filter import UNUSUAL_PAYSLIPS
 
 
@@ -66,11 +57,6 @@ def trail_asset(trail: Trail) -> dg.AssetsDefinition:
 def _trail_results(configuration: Configuration) -> Inputs:
     audit = configuration.audit
     return Inputs(audit.settings, deps=[trail.step_name for trail in audit.trails])
-
-
-def _decisions(configuration: Configuration) -> Inputs:
-    log = configuration.decisions
-    return Inputs(monthly=log.digest_until, earlier={"payslip_facts": log.months_of_repayment})
 
 
 @monthly_asset(
@@ -128,54 +114,3 @@ def filter_loss(context: AssetExecutionContext, warehouse: WarehouseResource) ->
 def unusual_payslips(context: AssetExecutionContext, warehouse: WarehouseResource) -> Events:
     """The least ordinary payslips that no trail caught, and what makes each one unusual."""
     yield from warehouse.materialize(context, list_unusual, warehouse.settings.language)
-
-
-@monthly_asset(
-    group="audit",
-    kinds={"duckdb"},
-    deps=[findings, payslip_facts, DECISIONS],
-    tables=[CASES, FINDING_STATUSES, REPAYMENTS],
-    settings=["audit.stalled_months"],
-    inputs=_decisions,
-)
-def cases(context: AssetExecutionContext, warehouse: WarehouseResource) -> Events:
-    """The findings with auditors' decisions, and what is still to be repaid."""
-    log, stalled_months = warehouse.configuration.decisions, warehouse.settings.audit.stalled_months
-    yield from warehouse.materialize(context, build_case_tables, log, stalled_months)
-
-
-@monthly_asset(
-    group="audit",
-    kinds={"duckdb"},
-    deps=[
-        filter_loss,
-        unusual_payslips,
-        cases,
-        component_sweep,
-        mixture_drift,
-        filter_examples,
-        reusable_mixtures,
-    ],
-    check_specs=publication_check_specs("payroll_published"),
-)
-def payroll_published(context: AssetExecutionContext, warehouse: WarehouseResource) -> Events:
-    """Makes the month's payroll tables visible at once, to `bi-pipeline sql` and `warehouse.duckdb`."""
-    yield from warehouse.publish(context)
-
-
-@monthly_asset(
-    group="reports",
-    kinds={"html", "excel"},
-    deps=[
-        *(payroll_published, payslips, payroll_mixtures, component_sweep, mixture_drift, payslip_scores),
-        *(findings, filter_loss, unusual_payslips, cases),
-    ],
-    earlier={"payslips": last_months(5), "findings": last_months(1)},
-    settings=["language", "reports.anonymous"],
-)
-def audit_report(context: AssetExecutionContext, warehouse: WarehouseResource) -> Events:
-    """The month's page and workbook: what was paid, what is at stake and what is new."""
-    from bi_pipeline.reports.audit.report import write_report
-
-    settings = warehouse.settings
-    yield from warehouse.materialize(context, write_report, settings.language, settings.reports.anonymous)

@@ -12,7 +12,7 @@ CLASS_SUMS = {
     **INCOME_CLASSES,
     "thirteenth_advance": "An advance on the 13th salary.",
     **DEDUCTION_CLASSES,
-    "thirteenth_renegated": "The advance on the 13th salary, taken back as a deduction.",
+    "thirteenth_returned": "The advance on the 13th salary, taken back as a deduction.",
 }
 
 # Thirty sums for each payslip of a federal month do not fit in memory, and spilling triples the time.
@@ -58,5 +58,5 @@ def sum_items_by_class(context: StepContext) -> str:
 def _target_sum(item_class: str, kind: str) -> tuple[str, bool]:
     """The sum that such items go into, and whether they are subtracted, as a deduction of basic pay is."""
     if (item_class, kind) == ("thirteenth_advance", "deduction"):
-        return "thirteenth_renegated", False
+        return "thirteenth_returned", False
     return item_class, (item_class in INCOME_CLASSES) != (kind == "income")

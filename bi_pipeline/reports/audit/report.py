@@ -71,7 +71,7 @@ def _render_page(
         page = render(
             "audit.html",
             _.language,
-            scripts=("payslip.js", "mixture.js", "audit.js"),
+            scripts=("payslip.js", "mixture.js", "audit.js", "cases.js"),
             data={**script_data, **lists},
             summary={name: totals[name] for name in _INDEX_TOTALS},
             listed={name: len(lists[name]) for name in ("findings", "cases")},

@@ -1,4 +1,4 @@
-// The audit report: its findings, unusual payslips, cases and categories, and the filter's loss.
+// The audit report: its findings, unusual payslips and categories, and the filter's loss.
 
 const NONE = _("(none)");
 const trailTitle = (finding) => DATA.trails[finding.trail].title;
@@ -86,27 +86,6 @@ function listUnusual(root, rows) {
   });
 }
 
-function listCases(root, rows) {
-  const status = (row) => [statusLabel(row), " ", row.stalled && tag(_("Stalled"), "strong")];
-  new DataTable(root, {
-    rows,
-    columns: [
-      { title: _("Trail"), value: (row) => row.title },
-      ...personColumns(rows),
-      { title: _("Status"), value: statusLabel, show: status, desktopOnly: true },
-      moneyColumn(_("Owed"), "owed", true),
-      moneyColumn(_("Repaid"), "repaid", true),
-      moneyColumn(_("Balance"), "balance"),
-    ],
-    filters: {
-      status: { title: _("Any status"), value: (row) => [statusLabel(row), row.stalled && _("Stalled")] },
-    },
-    text: (row) => [row.title, row.case_id, row.finding_id, row.note, ...personSearchTerms(row)],
-    detail: showCase,
-    pageSize: 10,
-  });
-}
-
 function listCategories(root, rows) {
   const count = (title, name, desktopOnly) => ({
     title,
@@ -150,7 +129,6 @@ function drawLoss(root, bands) {
 for (const [name, fill] of Object.entries({
   findings: listFindings,
   unusual: listUnusual,
-  cases: listCases,
   categories: listCategories,
   loss: drawLoss,
 })) {
