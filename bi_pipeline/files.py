@@ -1,5 +1,6 @@
-"""Writing files so that a crash leaves the old content or the new, and naming content by its hash."""
+"""Reading files that people edit, writing files so that a crash tears none, and hashing content."""
 
+import codecs
 import hashlib
 import json
 import os
@@ -34,6 +35,17 @@ def replacing(path: Path) -> Iterator[Path]:
         sync(path.parent)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def read_user_text(path: Path) -> str:
+    """A small file that a person edited, in any encoding that Notepad saves: UTF-8, UTF-16 or ANSI."""
+    data = path.read_bytes()
+    encoding = "utf-16" if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+    return text.replace("\r\n", "\n")
 
 
 def write_text(path: Path, text: str) -> None:

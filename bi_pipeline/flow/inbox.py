@@ -10,7 +10,7 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from bi_pipeline.errors import InputError, UserError, suggestion
-from bi_pipeline.files import file_sha256, file_signature, write_text
+from bi_pipeline.files import file_sha256, file_signature, read_user_text, write_text
 from bi_pipeline.flow.profiles import profile
 from bi_pipeline.flow.readers import Reader
 from bi_pipeline.home import Home
@@ -115,11 +115,11 @@ def record_arrival(folder: Path, name: str, sha256: str) -> None:
 def load_options(path: Path) -> ReadOptions:
     source = options_path(path)
     try:
-        return ReadOptions.model_validate(tomllib.loads(source.read_text(encoding="utf-8-sig")))
+        return ReadOptions.model_validate(tomllib.loads(read_user_text(source)))
     except FileNotFoundError:
         return ReadOptions()
-    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
-        raise InputError(f"{source.name} is not valid TOML in UTF-8: {error}.") from None
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{source.name} is not valid TOML: {error}.") from None
     except ValidationError as error:
         fault = error.errors()[0]
         key = str(fault["loc"][0])

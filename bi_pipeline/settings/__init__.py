@@ -9,6 +9,7 @@ from pydantic import Field, ValidationError
 from pydantic_core import ErrorDetails
 
 from bi_pipeline.errors import UserError, suggestion
+from bi_pipeline.files import read_user_text
 from bi_pipeline.language import Language
 from bi_pipeline.settings.audit import AuditSettings
 from bi_pipeline.settings.filter import FilterSettings
@@ -51,11 +52,11 @@ class Settings(Section):
 
 def load_settings(path: Path) -> Settings:
     try:
-        values = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+        values = tomllib.loads(read_user_text(path))
     except FileNotFoundError:
         return Settings()
-    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
-        raise UserError(f"{path} is not valid TOML in UTF-8: {error}.") from None
+    except tomllib.TOMLDecodeError as error:
+        raise UserError(f"{path} is not valid TOML: {error}.") from None
     return _validated(values, str(path))
 
 
