@@ -22,6 +22,10 @@ INCOME_CLASSES = {
     "back_pay": "Pay for earlier months.",
     "occasional": "Occasional pay that the source does not break down.",
     "other_agency_pay": "Pay from the person's home agency.",
+    "seniority_parcel": "Judges' and prosecutors' PVTAC, paid over the subsídio and the ceiling.",
+    "scholarship": "A bolsa, which is not a wage.",
+    "special_benefit": "The benefício especial of a retiree who moved to the complementary scheme.",
+    "invalidity_allowance": "The auxílio-invalidez of a military retiree.",
 }
 
 DEDUCTION_CLASSES = {
@@ -33,6 +37,7 @@ DEDUCTION_CLASSES = {
     "alimony": "Court-ordered maintenance.",
     "absence": "Pay withheld for absence.",
     "restitution": "Repayment of what was overpaid.",
+    "benefit_cut": "The reducer of a pension or retirement, under EC 41 or EC 103.",
     "other_deduction": "Any other deduction.",
 }
 
@@ -60,6 +65,10 @@ CLASS_LABELS = {
     "back_pay": N_("back pay"),
     "occasional": N_("occasional pay"),
     "other_agency_pay": N_("pay from the home agency"),
+    "seniority_parcel": N_("seniority parcel"),
+    "scholarship": N_("scholarship"),
+    "special_benefit": N_("benefício especial"),
+    "invalidity_allowance": N_("invalidity allowance"),
     "ceiling_cut": N_("ceiling cut"),
     "thirteenth_ceiling_cut": N_("ceiling cut on the 13th salary"),
     "pss": N_("pension contribution"),
@@ -68,6 +77,7 @@ CLASS_LABELS = {
     "alimony": N_("alimony"),
     "absence": N_("absences"),
     "restitution": N_("restitution"),
+    "benefit_cut": N_("reducer of a benefit"),
     "other_deduction": N_("other deductions"),
 }
 """What reasons and reports call each class."""
