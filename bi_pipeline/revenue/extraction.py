@@ -3,6 +3,7 @@
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -19,12 +20,32 @@ from bi_pipeline.settings.intake import IntakeSettings
 from bi_pipeline.step import Check, RejectedRowsError, StepContext, StepOutput
 from bi_pipeline.warehouse.database import Database, connect, literal
 from bi_pipeline.warehouse.tables.inputs import REJECTED_ROWS
-from bi_pipeline.warehouse.tables.revenue import REVENUE, REVENUE_HISTORY, VALUE
+from bi_pipeline.warehouse.tables.revenue import (
+    REVENUE,
+    REVENUE_BUDGETS,
+    REVENUE_HISTORY,
+    REVENUE_PARTS,
+    VALUE,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from bi_pipeline.revenue.sources.reader import ParsedFile
+
+TABLES = (REVENUE, REVENUE_HISTORY, REVENUE_BUDGETS, REVENUE_PARTS, REJECTED_ROWS)
+"""What `extract_month` writes."""
+
+
+@dataclass(frozen=True)
+class FileTables:
+    """One file's rows of `revenue`, `revenue_budgets` and `revenue_parts`, with floats for amounts."""
+
+    values: "pd.DataFrame"
+    """`month` holds years or days for the series that the file gives by year or by day."""
+    budgets: "pd.DataFrame"
+    parts: "pd.DataFrame"
+    notes: list[str]
 
 
 def read(file: InputFile, home: Home) -> tuple["pd.DataFrame", list[str]]:
@@ -34,14 +55,25 @@ def read(file: InputFile, home: Home) -> tuple["pd.DataFrame", list[str]]:
     with _parse(file, home) as (db, parsed):
         notes = [*parsed.notes, *_rejection_notes(file, parsed, home.settings.intake)]
         monthly, monthly_notes = sum_by_month(db, parsed.values, file)
-        return _frame(db, f"FROM {monthly}"), [*notes, *monthly_notes]
+        frame = _frame(db, f"FROM {monthly}")
+        return frame if frame["partial"].any() else frame.drop(columns="partial"), [*notes, *monthly_notes]
+
+
+def read_tables(file: InputFile, home: Home) -> FileTables:
+    """All that a file holds, without a warehouse."""
+    with _parse(file, home) as (db, parsed):
+        return FileTables(
+            _frame(db, f"SELECT *, period AS month FROM {parsed.values}"),
+            db.sql(f"SELECT * REPLACE (value::DOUBLE AS value) FROM ({REVENUE_BUDGETS.empty_query()})").df(),
+            db.sql(REVENUE_PARTS.empty_query()).df(),
+            [*parsed.notes, *_rejection_notes(file, parsed, home.settings.intake)],
+        )
 
 
 def read_dated(file: InputFile, home: Home) -> tuple["pd.DataFrame", list[str]]:
-    """As `read`, but `month` holds years or days for the series that the file gives by year or by day."""
-    with _parse(file, home) as (db, parsed):
-        notes = [*parsed.notes, *_rejection_notes(file, parsed, home.settings.intake)]
-        return _frame(db, f"SELECT *, period AS month FROM {parsed.values}"), notes
+    """The values and the notes of `read_tables`."""
+    tables = read_tables(file, home)
+    return tables.values, tables.notes
 
 
 def profile(file: InputFile, home: Home, cache_dir: Path) -> FileProfile:
@@ -122,6 +154,8 @@ def extract_month(context: StepContext, limits: IntakeSettings) -> StepOutput:
         {
             REVENUE: f"FROM {current} ORDER BY series",
             REVENUE_HISTORY: f"FROM ({latest}) WHERE month < '{month}' ORDER BY month, series",
+            REVENUE_BUDGETS: REVENUE_BUDGETS.empty_query(),
+            REVENUE_PARTS: REVENUE_PARTS.empty_query(),
             REJECTED_ROWS: _rejected_rows_query(db, rejected),
         },
         {"headline": f"{count:,} series", "series": count, "sum of values": float(total or 0)},
@@ -204,6 +238,8 @@ def _rejection_notes(file: InputFile, parsed: "ParsedFile", limits: IntakeSettin
 
 def _frame(db: Database, rows: str) -> "pd.DataFrame":
     # Through text, since a wide decimal is not always cast to the nearest double.
-    query = f"SELECT series, month, value::VARCHAR::DOUBLE AS value, count FROM ({rows}) ORDER BY 1, 2"
+    query = (
+        f"SELECT series, month, value::VARCHAR::DOUBLE AS value, count, partial FROM ({rows}) ORDER BY 1, 2"
+    )
     frame: pd.DataFrame = db.sql(query).df()
     return frame

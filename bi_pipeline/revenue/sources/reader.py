@@ -40,7 +40,7 @@ def read_file(file: InputFile, home: Home, db: Database, scratch: Path) -> Parse
     db.execute(f"""
         CREATE TEMP TABLE {values} AS
         SELECT series, key, period, sum(value * factor)::DECIMAL(38,{SCALE}) AS value,
-            sum(count)::BIGINT AS count
+            sum(count)::BIGINT AS count, false AS partial
         FROM {entries} JOIN ({series_keys}) USING (series)
         WHERE {IS_VALID} GROUP BY ALL
     """)
@@ -66,7 +66,8 @@ def sum_by_month(db: Database, values: str, file: InputFile) -> tuple[str, list[
     monthly = unique_name("monthly")
     db.execute(f"""
         CREATE TEMP TABLE {monthly} AS
-        SELECT series, key, period[:7] AS month, sum(value) AS value, sum(count)::BIGINT AS count
+        SELECT series, key, period[:7] AS month, sum(value) AS value, sum(count)::BIGINT AS count,
+            bool_or(partial) AS partial
         FROM {values} WHERE length(period) > 4 GROUP BY ALL
     """)
     notes = [f"{yearly:,} yearly series were left out; bi-pipeline forecast takes them."] if yearly else []
