@@ -9,6 +9,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from bi_pipeline.errors import InputError, suggestion
+from bi_pipeline.files import read_user_text
 from bi_pipeline.home import BRANCHES
 
 Layout = TypeVar("Layout", bound=BaseModel)
@@ -38,13 +39,8 @@ def choose_layout(layouts: Mapping[str, Layout], name: str) -> Layout:
 
 
 def _read(path: Path) -> dict[str, Any]:
-    content = path.read_bytes()
     try:
-        text = content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-    except UnicodeDecodeError:
-        text = content.decode("cp1252", errors="replace")
-    try:
-        return tomllib.loads(text)
+        return tomllib.loads(read_user_text(path))
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path} is not valid TOML: {error}.") from None
 

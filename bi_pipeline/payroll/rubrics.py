@@ -8,6 +8,7 @@ from functools import cache, cached_property
 from pathlib import Path
 
 from bi_pipeline.errors import UserError, suggestion
+from bi_pipeline.files import read_user_text
 from bi_pipeline.home import Home
 from bi_pipeline.intake.names import fold
 from bi_pipeline.payroll.classes import CLASSES, UNKNOWN
@@ -69,13 +70,7 @@ def _first_match(rules: Sequence[Rule], texts: Sequence[str], kind: str) -> str 
 
 
 def _read_rules(path: Path) -> tuple[Rule, ...]:
-    content = path.read_bytes()
-    try:
-        lines = content.decode(
-            "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-        ).splitlines()
-    except UnicodeDecodeError:
-        lines = content.decode("cp1252", "replace").splitlines()
+    lines = read_user_text(path).splitlines()
     rows = csv.reader(lines, delimiter=max(",;\t", key="".join(lines[:1]).count))
     header = [fold(name) for name in next(rows, ["rubric", "class"])]
     if not {"rubric", "class"} <= set(header):

@@ -62,7 +62,7 @@ def month_digests(db: Database, tables: PayrollTables) -> dict[str, str]:
         __file__,
         "sql/month_digests.sql",
         payslips=tables.payslips,
-        items=tables.items,
+        items=tables.dated_items,
         rubrics=tables.rubrics,
     )
     return {month: digest(content) for month, *content in db.execute(query).fetchall()}

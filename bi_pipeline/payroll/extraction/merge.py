@@ -61,7 +61,9 @@ def merge_payslips(db: Database, loaded: Sequence[LoadedPayroll], month: str | N
 
 def merge_items(db: Database, loaded: Sequence[LoadedPayroll], ids: str, rules: RubricTable) -> MergedItems:
     """The items of the payslips in the table `ids`, each with the class of its rubric."""
-    items = _union("payslip_number, rubric_number, amount", [each.tables.items for each in loaded])
+    items = _union(
+        "payslip_number, rubric_number, amount, earned_month", [each.tables.dated_items for each in loaded]
+    )
     listed = _union(
         "rubric_number, rubric, name, heading, kind, class AS stated_class",
         [each.tables.rubrics for each in loaded],
@@ -80,7 +82,7 @@ def merge_items(db: Database, loaded: Sequence[LoadedPayroll], ids: str, rules: 
     rubrics = unique_name("rubrics")
     db.register(rubrics, table.append_column("class", pa.array(classes, pa.string())))
     query = f"""
-        SELECT payslip_id, rubric, kind, amount, class FROM ({items})
+        SELECT payslip_id, rubric, kind, amount, class, earned_month FROM ({items})
         JOIN {ids} USING (payroll_number, payslip_number) JOIN {rubrics} USING (payroll_number, rubric_number)
     """
     return MergedItems(query, rubrics)

@@ -53,10 +53,15 @@ class PayrollTables:
     """`payslip_number` (unique in the payroll), `line_count` (the file's lines that it takes up), `month`,
     `line`, `agency`, `category`, `gross`, `deductions`, and any other column of the table `payslips`."""
     items: str
-    """`payslip_number`, `rubric_number` and `amount`."""
+    """`payslip_number`, `rubric_number` and `amount`; and `earned_month`, where the source states it."""
     rubrics: str
     """`rubric_number`, `rubric` and `kind`; and, where the source states them, the rubric's `name`, the
     `heading` that it is listed under and its `class`."""
+
+    @property
+    def dated_items(self) -> str:
+        """`items`, with an `earned_month` that is NULL if the source states none."""
+        return f"(FROM {self.items} UNION ALL BY NAME SELECT NULL::VARCHAR AS earned_month WHERE false)"
 
 
 @dataclass(frozen=True)

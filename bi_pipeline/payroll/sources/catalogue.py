@@ -69,7 +69,8 @@ def _merge(base: Any, changes: Any) -> Any:
 def _first_error(layout: Layout) -> str | None:
     """The first validation error of a layout that has been merged with its base, if any."""
     if layout.fita:
-        missing = [name for name in FITA_FIELDS if name not in layout.fita.positions]
+        required = () if layout.fita.pensioners else FITA_FIELDS
+        missing = [name for name in required if name not in layout.fita.positions]
         return (
             f'[fita.positions] lacks {missing[0]}. Add it, or based_on = "fita-espelho".' if missing else None
         )

@@ -31,12 +31,19 @@ VOCABULARIES = {
     "kind": KINDS,
     "exclusive_dedication": ("true", "false"),
 }
-TEXTS = ("person_id", "cpf", "name", "agency", "category", "post", "rubric", "rubric_name", "rubric_group")
-COUNTS = ("posts", "weekly_hours", "dependants")
-DATES = ("birth_date", "entry_date", "exit_date", "death_date")
-AMOUNTS = ("amount", "stated_net")
-FACTS = ("month", "year", *TEXTS, *VOCABULARIES, *COUNTS, *DATES, *AMOUNTS)
-ITEM_FACTS = ("rubric", "rubric_name", "rubric_group", "kind", "amount")
+TEXTS = (
+    *("person_id", "cpf", "name", "agency", "category", "post", "second_post", "grade", "function"),
+    *("retirement_kind", "pension_kind", "relationship", "deceased_id", "deceased_cpf", "deceased_name"),
+    *("rubric", "rubric_name", "rubric_group"),
+)
+COUNTS = ("posts", "benefits", "weekly_hours", "monthly_hours", "dependants")
+DATES = (
+    *("birth_date", "entry_date", "exit_date", "death_date"),
+    *("benefit_start", "benefit_end", "deceased_death_date"),
+)
+AMOUNTS = ("amount", "stated_net", "deceased_pay")
+FACTS = ("month", "year", "earned_month", "pension_share", *TEXTS, *VOCABULARIES, *COUNTS, *DATES, *AMOUNTS)
+ITEM_FACTS = ("rubric", "rubric_name", "rubric_group", "kind", "amount", "earned_month")
 PAY_FACTS = ("month", "year", *ITEM_FACTS, "stated_net")
 """Facts that only the table with the pay can give."""
 
@@ -44,6 +51,12 @@ FITA_FIELDS = (
     *("agency", "month", "person_id", "name", "cpf", "birth_date", "dependants"),
     *("regime", "situation", "weekly_hours", "post", "entry_date", "exit_date", "death_date"),
     *("kind", "rubric", "amount", "gross", "deductions", "stated_net", "item_count", "person_count"),
+)
+OPTIONAL_FITA_FIELDS = (
+    *("grade", "function", "new_function", "function_exit", "new_function_exit", "payment", "earned_month"),
+    *("retirement_kind", "benefit_start", "benefit_end", "relationship", "pension_kind", "pension_nature"),
+    *("deceased_id", "deceased_name", "deceased_cpf", "deceased_death_date"),
+    *("share_numerator", "share_denominator"),
 )
 
 
@@ -141,10 +154,15 @@ class Situation(_Section):
     """The record's dates are those of the person who died, not of the pensioner who is paid."""
 
 
+FitaField = Annotated[str, _one_of("a field of the fita", (*FITA_FIELDS, *OPTIONAL_FITA_FIELDS))]
+
+
 class FitaLayout(_Section):
-    positions: dict[
-        Annotated[str, _one_of("a field of the fita", FITA_FIELDS)], tuple[PositiveInt, PositiveInt]
-    ] = {}
+    pensioners: bool = False
+    """Whether it is the pensioners' tape, whose records are of other types."""
+    codes: dict[FitaField, dict[str, str]] = {}
+    """What the codes of a field mean."""
+    positions: dict[FitaField, tuple[PositiveInt, PositiveInt]] = {}
     """The start, counted from 1, and the width of each field."""
     regimes: dict[str, Bond] = {}
     situations: dict[str, Situation] = {}

@@ -8,6 +8,8 @@ from bi_pipeline.intake.cells import Cells, ParsedColumn, map_values, sql_in, un
 from bi_pipeline.intake.dates import read_dates, read_months
 from bi_pipeline.intake.names import fold
 from bi_pipeline.intake.numbers import read_numbers
+from bi_pipeline.intake.periods import parse_period
+from bi_pipeline.month import Month
 from bi_pipeline.payroll.sources.layout import AMOUNTS, COUNTS, DATES, VOCABULARIES, FactSource, Layout
 from bi_pipeline.payroll.sources.tables.columns import spellings
 from bi_pipeline.warehouse.database import literal
@@ -35,7 +37,7 @@ _SPELLINGS = {
         "employee": r"employee|celetista|clt|empregad.*",
         "military": r"militar.*",
         "seconded": r"seconded|cedid.*|requisitad.*",
-        "intern": r"intern|estagi.*",
+        "intern": r"intern|estagi.*|bolsista|residente|(menor_|jovem_)?aprendiz",
     },
     "payslip_type": {
         "normal": r"normal|mensal|regular",
@@ -56,20 +58,22 @@ class FactParser:
         }
         self.reject_rules: dict[str, str] = {}
         self.sql = {fact: self._read(fact) for fact in self._wanted if fact not in ("year", *AMOUNTS)}
+        if monthly_hours := self.sql.pop("monthly_hours", None):
+            # Labour law counts five weeks to the month: 200 hours are 40 a week.
+            self.sql.setdefault("weekly_hours", f"round({monthly_hours} / 5)::INTEGER")
 
     def column(self, name: str) -> str | None:
         return next((self.cells.column(each) for each in spellings(name) if self.cells.has(each)), None)
 
     def amounts(self, names: Sequence[str]) -> dict[str, str]:
         """SQL for those of these columns that the table has. They share one decision on the decimal mark."""
-        net = self._wanted["stated_net"][0].column if "stated_net" in self._wanted else ()
-        columns = {name: column for name in (*names, *net) if (column := self.column(name))}
+        stated = {fact: self._wanted[fact][0].column[0] for fact in AMOUNTS[1:] if fact in self._wanted}
+        columns = {name: column for name in (*names, *stated.values()) if (column := self.column(name))}
         parsed = read_numbers(self.cells, columns.values(), default=self._layout.decimal)
         amounts = {name: self._register_rules(parsed[column]) for name, column in columns.items()}
         for name, amount in amounts.items():
             self.reject_rules[f'column "{name}" is too large to be pay'] = f"abs({amount}) >= {_TOO_LARGE}"
-        if net:
-            self.sql["stated_net"] = amounts[net[0]]
+        self.sql |= {fact: amounts[name] for fact, name in stated.items()}
         return {name: amount for name, amount in amounts.items() if name in names}
 
     def key(self) -> str:
@@ -80,6 +84,10 @@ class FactParser:
     def _read(self, fact: str) -> str:
         if fact == "month":
             return self._month()
+        if fact == "earned_month":
+            return self._categorical(fact, _earned_month)
+        if fact == "pension_share":
+            return f"{self._categorical(fact, _share)}::DOUBLE"
         if fact in DATES:
             column = self.column(self._wanted[fact][0].column[0]) or ""
             return self._register_rules(read_dates(self.cells, column, self._layout.nulls))
@@ -106,8 +114,11 @@ class FactParser:
             ParsedColumn(value, dict.fromkeys(parsed.reject_rules, f"{value} IS NULL"))
         )
 
-    def _categorical(self, fact: str, interpret: Callable[[str], str | None], expected: str) -> str:
-        """SQL for a fact with few values, each interpreted once. The first source with a value wins."""
+    def _categorical(self, fact: str, interpret: Callable[[str], str | None], expected: str = "") -> str:
+        """SQL for a fact with few values, each interpreted once. The first source with a value wins.
+
+        A value that cannot be interpreted rejects its row if something is `expected`, and is otherwise NULL.
+        """
         found, bad = [], []
         for source in filter(self._is_available, self._wanted[fact]):
             key = self._joined([self._raw(name) for name in source.column])
@@ -116,7 +127,7 @@ class FactParser:
             found.append(map_values(self.cells, key, meanings))
             if unknown := [raw for raw, meaning in meanings.items() if meaning is None]:
                 bad.append(sql_in(key, unknown))
-        if bad:
+        if bad and expected:
             self.reject_rules[f'column "{self._name(fact)}" is not {expected}'] = " OR ".join(bad)
         return f"coalesce({', '.join(found)})"
 
@@ -175,6 +186,21 @@ def _vocabulary_word(fact: str, text: str) -> str | None:
     return next(
         (word for word, pattern in _SPELLINGS[fact].items() if re.fullmatch(pattern, fold(text))), None
     )
+
+
+def _earned_month(text: str) -> str | None:
+    period = parse_period(text)
+    return str(Month(period.year, period.month)) if period and period.month else None
+
+
+def _share(text: str) -> str | None:
+    """`1/2`, `50`, `50%` or `0,5` as 0.5."""
+    match = re.fullmatch(r"(\d+(?:[.,]\d+)?)(?:e0)? *(?:(%)|/ *(0*[1-9]\d*))?", text)
+    if not match:
+        return None
+    number = float(match[1].replace(",", "."))
+    share = number / (int(match[3]) if match[3] else 100 if match[2] or number > 1 else 1)
+    return str(share) if share <= 1 else None
 
 
 def _whole_number(text: str) -> str | None:

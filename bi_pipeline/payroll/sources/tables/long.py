@@ -20,7 +20,11 @@ _MAX_RUBRICS = 50_000
 
 def read_long(context: ReadContext, layout: Layout, facts: FactParser) -> ParsedPay:
     db = context.db
-    values = {name: "NULL::VARCHAR" for name in ("rubric_name", "rubric_group") if name not in facts.sql}
+    values = {
+        name: "NULL::VARCHAR"
+        for name in ("rubric_name", "rubric_group", "earned_month")
+        if name not in facts.sql
+    }
     values |= _amount_and_kind(layout, facts) | {"key": facts.key() if layout.key else _default_key(facts)}
     facts.reject_rules["the row does not say whose payslip it belongs to"] = f"{values['key']} IS NULL"
     facts.reject_rules["the row has no rubric"] = f"{facts.sql['rubric']} IS NULL"

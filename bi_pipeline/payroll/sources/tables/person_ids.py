@@ -2,6 +2,7 @@
 
 import re
 
+from bi_pipeline.payroll.person_keys import cpf_valid_sql, link_key_sql
 from bi_pipeline.payroll.sources.base import cpf_hash_sql
 from bi_pipeline.warehouse.database import Database
 
@@ -9,7 +10,7 @@ _SAMPLE_SIZE = 1000
 
 
 def person_id_sql(db: Database, source: str, agency: str) -> dict[str, str]:
-    """SQL for `person_id` and `person_key` over a query; empty if no row identifies its person."""
+    """SQL over a query for `person_id`, `person_key` and the linking keys, as far as its rows give them."""
     given = db.sql(source).columns
     samples: dict[str, list[str]] = {
         name: _sample(db, source, name) for name in ("person_id", "cpf", "name") if name in given
@@ -23,14 +24,33 @@ def person_id_sql(db: Database, source: str, agency: str) -> dict[str, str]:
         # The name is hashed because ids appear in logs and reports.
         "name": f"left(md5(lower({agency}) || '|' || {folded_name}), 16)",
     }
+    ids = samples.get("person_id", [])
+    masked = 2 * sum("*" in text for text in ids) > len(ids)
+    if masked and "name" in given:
+        samples["person_id"] = []
+    cpf = "person_id" if "cpf" not in given and (masked or _are_cpfs(ids)) else "cpf"
+    keys = _link_keys(given, cpf, is_whole=any(map(_is_cpf, samples.get(cpf, []))))
     usable = {name: expression for name, expression in expressions.items() if samples.get(name)}
     if not usable:
-        return {}
+        return keys
     across_posts = [usable[name] for name in ("cpf", "person_id", "name") if name in usable]
-    return {
+    return keys | {
         "person_id": f"coalesce({', '.join(usable.values())})",
         "person_key": f"coalesce({', '.join(across_posts)})",
     }
+
+
+def _link_keys(given: list[str], cpf: str, is_whole: bool) -> dict[str, str]:
+    """SQL for the keys that link a person, and whoever left a pension, to other lists."""
+    keys = {"cpf_valid": cpf_valid_sql(cpf)} if is_whole else {}
+    if {cpf, "name"} <= set(given):
+        keys["link_key"] = link_key_sql(cpf, "name")
+    if {"deceased_cpf", "deceased_name"} <= set(given):
+        keys["deceased_link_key"] = link_key_sql("deceased_cpf", "deceased_name")
+    deceased = {"deceased_cpf": cpf_hash_sql("deceased_cpf"), "deceased_id": "deceased_id"}
+    if known := [value for name, value in deceased.items() if name in given]:
+        keys["deceased_key"] = f"coalesce({', '.join(known)})"
+    return keys
 
 
 def _is_cpf(text: str) -> bool:

@@ -16,7 +16,7 @@ WHERE rejected_count = 0;
 
 CREATE TABLE {items} AS
 SELECT
-    payslip_number, rubric_number,
+    payslip_number, rubric_number, r.earned_month,
     coalesce(CASE WHEN r.kind = 'deduction' THEN {item_deduction} ELSE amount END, 0)::{money} AS amount
 FROM {rows} r
 JOIN {payslips} USING (month, key)
