@@ -59,6 +59,8 @@ def _view_queries(home: Home) -> dict[str, str]:
                 if stored.history_of:
                     histories[stored.history_of][Month.parse(path.parent.name)] = file
                 elif not stored.internal:
+                    if stored.snapshot:
+                        files[stored.name].clear()
                     files[stored.name][stored.schema].append(file)
 
     parts = {name: [*map(scan, by_schema.values())] for name, by_schema in files.items()}

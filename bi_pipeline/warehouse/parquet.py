@@ -18,6 +18,7 @@ class StoredTable:
     """A digest of the columns. Files from releases with other columns are read side by side, by name."""
     internal: bool = False
     history_of: str | None = None
+    snapshot: bool = False
 
 
 def schema_digest(table: Table) -> str:
@@ -42,7 +43,7 @@ def write_table(db: Database, table: Table, rows: object, month: Month | None, p
     [(count,)] = db.execute(
         f"COPY (SELECT {columns} FROM ({query}\n)) TO {literal(path)} (FORMAT parquet)"
     ).fetchall()
-    return StoredTable(table.name, count, schema_digest(table), table.internal, table.history_of)
+    return StoredTable(table.name, count, schema_digest(table), table.internal, table.history_of, table.snapshot)
 
 
 def scan(paths: Sequence[Path]) -> str:

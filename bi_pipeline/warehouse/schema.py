@@ -21,6 +21,8 @@ class Table:
     """An internal table passes between steps. It has no view in the catalog and may change in any release."""
     history_of: str | None = None
     """The table whose view this one completes, with the earlier months that have not been run."""
+    snapshot: bool = False
+    """Each month holds every row known by then, so the view shows the last published month alone."""
 
     @property
     def column_names(self) -> list[str]:
