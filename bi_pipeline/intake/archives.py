@@ -19,6 +19,9 @@ from bi_pipeline.errors import InputError
 from bi_pipeline.intake.inputs import InputFile, ReadOptions
 from bi_pipeline.settings.intake import IntakeSettings
 
+HTML_SUFFIXES = (".html", ".htm", ".xhtml", ".xls")
+"""A web page under any other name is a download that failed."""
+
 MAX_DEPTH = 4
 MAX_MEMBERS = 10_000
 # A payroll packs to about a twentieth of its size; only a decompression bomb packs to a five-hundredth.
@@ -34,7 +37,6 @@ _OTHER_FORMATS = {
     rb"%PDF-": "a PDF. Export the table as CSV or as a workbook",
     rb"7z\xbc\xaf": "a 7z archive. Unpack it, or pack it as ZIP",
     rb"Rar!\x1a": "a RAR archive. Unpack it, or pack it as ZIP",
-    rb"PAR1\x15": "a Parquet file. Export it as CSV",
     rb"version https://git-lfs": "a Git LFS pointer, not the data. Fetch the file itself",
 }
 _HTML_START = re.compile(
@@ -143,7 +145,7 @@ def _unpack(member: Member, scratch: Path, depth: int) -> Iterator[Member]:
         if head.startswith(b"\xd0\xcf\x11\xe0"):
             yield replace(member, is_workbook=True)
         elif head:
-            if depth == 0 and not member.name.lower().endswith(".xls"):  # That may be a table in HTML.
+            if depth == 0 and not member.name.lower().endswith(HTML_SUFFIXES):
                 check_supported_format(member)
             yield member
     for each in inner:
@@ -157,8 +159,8 @@ def check_supported_format(member: Member) -> None:
     if _HTML_START.match(head.replace(b"\0", b"")):
         raise InputError(
             f"{member.label} is a web page, not {'an archive' if is_archive else 'a data file'}. "
-            "If the download failed, download it again; if the page holds the table, open it in a "
-            "spreadsheet and save it as xlsx or CSV."
+            "If the download failed, download it again; if the page shows the table, save it as .html "
+            "once the table has loaded."
         )
     for magic, advice in _OTHER_FORMATS.items():
         if re.match(magic, head):

@@ -84,6 +84,16 @@ class Cells:
             self, view=view, line_counts=replace(self.line_counts, loaded=loaded, rejected=all_rejected)
         )
 
+    def skip_rows(self, condition: str, reason: str) -> "Cells":
+        """Without the rows that meet an SQL condition, which are counted as skipped."""
+        [(count,)] = self.db.execute(f"SELECT count(*) FROM {self.view} WHERE {condition}").fetchall()
+        if not count:
+            return self
+        view = unique_name("cells")
+        self.db.execute(f"CREATE TEMP VIEW {view} AS FROM {self.view} WHERE ({condition}) IS NOT TRUE")
+        skipped = LineCounts(loaded=-count, skipped={reason: count})
+        return replace(self, view=view, line_counts=self.line_counts + skipped)
+
 
 def load_cells(
     db: Database,

@@ -16,6 +16,10 @@ class Header:
     line: int
     """The line on which it starts; for a table that has none, the line above the first row."""
     names: tuple[str, ...]
+    top: int | None = None
+    """The first line of a header of several rows, whose last is `line`."""
+    headings: tuple[tuple[str, ...], ...] = ()
+    """For each column of such a header, the cells over its name, from the top down."""
 
     @cached_property
     def keys(self) -> tuple[str, ...]:
@@ -24,7 +28,11 @@ class Header:
     @property
     def titles(self) -> list[str]:
         """The text of each row above."""
-        return [" ".join(row.filled) for row in self.preview.rows if row.line < self.line and row.filled]
+        return [
+            " ".join(row.filled)
+            for row in self.preview.rows
+            if row.line < (self.top or self.line) and row.filled
+        ]
 
     @property
     def sample(self) -> list[Row]:

@@ -1,10 +1,10 @@
-"""Reads the HTML table that many systems export under the name `.xls`."""
+"""Reads the tables of a saved web page, or of one that a system exports under the name `.xls`."""
 
 from collections.abc import Iterator
 from html.parser import HTMLParser
 
 from bi_pipeline.errors import InputError
-from bi_pipeline.intake.archives import Member
+from bi_pipeline.intake.archives import HTML_SUFFIXES, Member
 from bi_pipeline.intake.encodings import Recoder, read_blocks
 from bi_pipeline.intake.rows import Row
 
@@ -13,9 +13,9 @@ _MAX_SPAN = 1000
 
 
 def is_html_sheet(member: Member) -> bool:
-    if not member.name.lower().endswith(".xls"):
+    if not member.name.lower().endswith(HTML_SUFFIXES):
         return False
-    head = next(read_blocks(member, 2**16), b"").lower()
+    head = next(read_blocks(member, 4 * _BLOCK_BYTES), b"").lower()
     return head.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<") and b"<table" in head and b"<tr" in head
 
 

@@ -1,5 +1,7 @@
 """Layouts: short TOML files that say what a table's columns mean."""
 
+import json
+import re
 import tomllib
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -36,6 +38,28 @@ def choose_layout(layouts: Mapping[str, Layout], name: str) -> Layout:
             f'There is no layout "{name}". {suggestion(stem, layouts)} Your own go in layouts/ in the home.'
         )
     return layouts[stem]
+
+
+def layout_text(branch: str, values: Mapping[str, Any], comments: Iterable[str] = ()) -> str:
+    """A layout as TOML. A mapping among `values` becomes a section, with one line for each of its keys."""
+    lines = [f'branch = "{branch}"', *(f"# {' '.join(comment.split())}" for comment in comments)]
+    lines += [_entry(key, value) for key, value in values.items() if not isinstance(value, Mapping)]
+    for name, section in values.items():
+        if isinstance(section, Mapping) and section:
+            lines += ["", f"[{name}]", *(_entry(key, value) for key, value in section.items())]
+    return "\n".join(lines) + "\n"
+
+
+def _entry(key: str, value: Any) -> str:
+    return f"{key if re.fullmatch(r'[A-Za-z0-9_]+', key) else _toml(key)} = {_toml(value)}"
+
+
+def _toml(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return f"{{ {', '.join(_entry(key, each) for key, each in value.items())} }}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_toml, value))}]"
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
 
 
 def _read(path: Path) -> dict[str, Any]:

@@ -4,12 +4,23 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from pydantic import BaseModel
+
 from bi_pipeline.errors import InputError
 from bi_pipeline.settings.intake import IntakeSettings
 
 # More rejected rows than this mean that the file is being read with the wrong layout or options.
 MAX_REJECTIONS_LISTED = 100_000
 _MAX_IN_MESSAGE = 5
+
+
+class RejectedRow(BaseModel, frozen=True):
+    line: int
+    reason: str
+    month: str | None = None
+    """A row of unknown month counts against every month of its file."""
+    within: str = ""
+    """The member or sheet, as it follows the file's name in a message."""
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,12 @@ def unaccented(text: str) -> str:
     return "".join(letter for letter in letters if unicodedata.category(letter) not in ("Mn", "Cf"))
 
 
+def without_marks(name: str) -> str:
+    """`Total líquido * (14) (R$)` as `Total líquido`: without footnote marks and the unit."""
+    marks = r"(\s*([(\[](\d\d?|[a-zA-Z*]|[ivxIVX]+|R\$)[)\]]|[*¹²³⁴⁵⁶⁷⁸⁹⁰]))+$"
+    return re.sub(marks, "", name[:500]) or name
+
+
 @lru_cache(maxsize=2**16)
 def fold(text: str) -> str:
     """`Remuneração básica (R$)` as `remuneracao_basica_r`."""

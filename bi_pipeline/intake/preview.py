@@ -9,8 +9,10 @@ from functools import partial
 from itertools import islice
 
 from bi_pipeline.errors import InputError
-from bi_pipeline.intake.archives import Member
+from bi_pipeline.intake.archives import Member, check_supported_format
 from bi_pipeline.intake.html_tables import html_rows, is_html_sheet
+from bi_pipeline.intake.json_tables import is_json, json_rows
+from bi_pipeline.intake.parquet_tables import is_parquet, parquet_rows
 from bi_pipeline.intake.rows import PADDING, SEPARATORS, Row
 from bi_pipeline.intake.text import first_lines
 from bi_pipeline.intake.workbooks import Workbook
@@ -46,9 +48,7 @@ class Preview:
 def previews(member: Member) -> Iterator[Preview]:
     """One preview of a text file, or one for each sheet of a workbook that holds anything."""
     if not member.is_workbook:
-        yield (
-            preview_of(member, partial(html_rows, member)) if is_html_sheet(member) else _text_preview(member)
-        )
+        yield _single_preview(member)
         return
     book = Workbook(member)
     for sheet in book.sheets():
@@ -94,10 +94,23 @@ def _clean(cell: str) -> str:
     return unicodedata.normalize("NFC", text[2:-1] if _EXCEL_TEXT_FORMULA.fullmatch(text) else text)
 
 
+def _single_preview(member: Member) -> Preview:
+    if is_parquet(member):
+        return preview_of(member, partial(parquet_rows, member))
+    if is_html_sheet(member):
+        return preview_of(member, partial(html_rows, member))
+    check_supported_format(member)
+    if is_json(member):
+        rows = json_rows(member)
+        return preview_of(member, lambda: rows)
+    return _text_preview(member)
+
+
 def _text_preview(member: Member) -> Preview:
     lines = tuple(first_lines(member, PREVIEW_ROWS))
-    if not any(line.strip() for line in lines) and len(lines) < PREVIEW_ROWS:
-        raise InputError(f"{member.label} is empty. Download or export it again.")
+    if not any(line.strip() for line in lines):
+        state = "is empty" if len(lines) < PREVIEW_ROWS else f"starts with {PREVIEW_ROWS} empty lines"
+        raise InputError(f"{member.label} {state}. Download or export it again.")
     separator = _detect_separator(lines)
     return _check_width(
         Preview(member, _first_rows(split_rows(lines, separator)), separator=separator, lines=lines)

@@ -15,7 +15,7 @@ from bi_pipeline.intake.ledger import LineCounts, check_rejection_limit
 from bi_pipeline.intake.rows import POSSIBLE_TOTAL, Row, SkipReason, is_note, is_number, skip_reason
 
 _MAX_REMEMBERED_ROWS = 10_000
-_HEADER_ROWS = 4
+_HEADER_ROWS = 7
 _MIN_NUMBERS_TO_COMPARE = 5
 
 
@@ -48,8 +48,10 @@ class RowFilter:
         """The batch's rows of data, in the wanted columns."""
         self._read += batch.read
         self._skipped[SkipReason.CONTINUATION.value] += batch.continuations
-        is_data = np.ones(len(batch.lines), bool)
-        to_inspect = np.flatnonzero(self._needs_inspection(batch))
+        is_blank = ~np.logical_or.reduce([np.asarray(column.is_valid()) for column in batch.columns])
+        self._skipped[SkipReason.BLANK.value] += int(is_blank.sum())
+        is_data = ~is_blank
+        to_inspect = np.flatnonzero(self._needs_inspection(batch) & is_data)
         cells = zip(*(column.take(to_inspect).to_pylist() for column in batch.columns), strict=True)
         for index, values in zip(to_inspect, cells, strict=True):
             row = Row(int(batch.lines[index]), tuple(value or "" for value in values))
@@ -111,9 +113,9 @@ class RowFilter:
         return not (reason or rejection)
 
     def _skip_reason(self, row: Row) -> SkipReason | None:
-        if row.line == self._header.line:
+        if (self._header.top or self._header.line) <= row.line <= self._header.line and row.filled:
             return SkipReason.HEADER
-        if row.line < self._header.line:
+        if row.line <= self._header.line:
             return SkipReason.TITLE if row.filled else SkipReason.BLANK
         if any(row.filled == above.filled for above in self._header_rows):
             return SkipReason.HEADER

@@ -20,9 +20,12 @@ _TOTAL = re.compile(_TOTAL_WORD + r"(_(geral|gerais|anual|mensal|acumulado|d[eo]
 _TOTAL_OF = re.compile(_TOTAL_WORD + r"(_.*)?")
 _NOTE = re.compile(
     r"[#*(]|\d+/ |(fontes?|notas?|obs|observac\w+|sources?|notes?|elaborac\w+|legenda)\s*([:.]|$)"
-    r"|(gerado|emitido|atualizado|extraido|generated|exported|printed|pagina|page)\b"
+    r"|(emissao|usuario)\s*:|total de registros\b"
+    r"|(impresso|gerado|emitido|atualizado|extraido|generated|exported|printed|pagina|page)\b"
 )
-_TIMESTAMP_WORDS = re.compile(r"atualiz|emiss|emitid|gerad|extrai|impress|updat|generat|print|export")
+_TIMESTAMP_WORDS = re.compile(
+    r"atualiz|publica(cao|d[oa] em)|emiss|emitid|gerad|extrai|impress|updat|generat|print|export"
+)
 _NUMBER = re.compile(r"[-+−–(' ]*(R?\$|BRL)?[-+−–(\s]*[\d.,][\s\d.,'’]*([eE][-+]?\d+)?\s*[-)%]?")
 
 
@@ -35,6 +38,9 @@ class Row:
     @cached_property
     def filled(self) -> list[str]:
         return [cell for cell in self.cells if cell]
+
+    def cell(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
 
 
 class SkipReason(StrEnum):

@@ -10,6 +10,9 @@ from bi_pipeline.intake.encodings import Recoder, read_blocks
 
 BLOCK_BYTES = 16 * 2**20
 PREVIEW_BYTES = 2**16
+# A spreadsheet may export all its 1,048,576 rows, used or not.
+MAX_BLANK_LINES = 1_100_000
+_BLANK = b' \t\n;,|"'
 # Download managers reserve a file's full size with zeros before they fill it.
 _PREALLOCATED_ZEROS = b"\0" * 2048
 
@@ -28,11 +31,15 @@ class TextBlock:
 def text_blocks(member: Member, size: int | None = None) -> Iterator[TextBlock]:
     check_supported_format(member)
     recode = Recoder()
-    line = 1
+    line, blank = 1, 0
     for raw, lacks_line_end in _whole_lines(member, size or BLOCK_BYTES):
         text = recode(raw.replace(b"\0", b""))
         _check_line_lengths(member, text, line)
         count = text.count(b"\n")
+        if not text[-1024:].strip(_BLANK):
+            blank += max(count - len(text.translate(None, _BLANK)), 0)
+        if blank > MAX_BLANK_LINES:
+            raise InputError(f"{member.label} has over {MAX_BLANK_LINES:,} empty lines. Export it again.")
         yield TextBlock(text, line, count, lacks_line_end, recode.code_page)
         line += count
 

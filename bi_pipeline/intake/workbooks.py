@@ -19,6 +19,11 @@ MAX_CELLS = 50_000_000
 TYPED = "e0"
 """The suffix of a cell that was stored as a number: `12.5e0` means the same under either decimal mark."""
 
+_ODS_MEMBERS = {
+    "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
+    "META-INF/manifest.xml": "<manifest/>",
+}
+
 
 class Workbook:
     def __init__(self, member: Member) -> None:
@@ -27,6 +32,7 @@ class Workbook:
         self._member = member
         self._content = b"".join(member.blocks(2**20))
         with self._translate_errors():
+            self._content = _with_mimetype(self._content)
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(self._content))
 
     def sheets(self) -> list[str]:
@@ -79,6 +85,19 @@ class Workbook:
                 f"{self._member.label} is damaged, protected by a password or not a workbook. "
                 "Open it in a spreadsheet and save it again as xlsx."
             ) from None
+
+
+def _with_mimetype(content: bytes) -> bytes:
+    """Some programs write an ods without the members that only say what it is."""
+    if not content.startswith(b"PK"):
+        return content
+    stream = io.BytesIO(content)
+    with zipfile.ZipFile(stream, "a") as book:
+        names = book.namelist()
+        for name, text in _ODS_MEMBERS.items():
+            if "content.xml" in names and name not in names:
+                book.writestr(name, text)
+    return stream.getvalue()
 
 
 def cell_text(value: Any) -> str:

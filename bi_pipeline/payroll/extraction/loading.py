@@ -1,12 +1,13 @@
 """Loads a payroll into DuckDB, from its file or from the cache, and refuses one that is empty or doubled."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from bi_pipeline.errors import InputError
 from bi_pipeline.home import Home
 from bi_pipeline.intake.inputs import InputFile, ProfiledFile
 from bi_pipeline.intake.rows import SkipReason
 from bi_pipeline.payroll.extraction.cache import CachedPayroll, cached_tables
+from bi_pipeline.payroll.forgotten import pseudonymise
 from bi_pipeline.payroll.sources import recognise
 from bi_pipeline.payroll.sources.base import DetectedPayroll, PayrollTables, ReadContext, ReadReport
 from bi_pipeline.step import RejectedRowsError
@@ -63,7 +64,7 @@ def read_payroll(
             [(file.name, row.line, row.reason) for row in report.rejected],
         )
     _refuse_doubled(db, tables, report, label)
-    return tables, report
+    return replace(tables, payslips=pseudonymise(db, tables.payslips, home)), report
 
 
 def _refuse_doubled(db: Database, tables: PayrollTables, report: ReadReport, label: str) -> None:

@@ -8,21 +8,17 @@ from typing import Literal
 from pydantic import BaseModel
 
 from bi_pipeline.intake.archives import Member
+from bi_pipeline.intake.ledger import RejectedRow
 from bi_pipeline.month import Month
 from bi_pipeline.warehouse.database import Database
+
+__all__ = ["RejectedRow"]
 
 PART_OF_REJECTED = "part of a rejected payslip"
 NO_CATEGORY = "uncategorised"
 
 LARGE_BYTES = 512 * 2**20
 LARGE_PACKED_BYTES = 16 * 2**20
-
-
-class RejectedRow(BaseModel, frozen=True):
-    line: int
-    reason: str
-    month: str | None = None
-    """A row of unknown month counts against every month of its file."""
 
 
 class ReadReport(BaseModel, frozen=True):
