@@ -2,21 +2,29 @@
 
 import json
 import os
-import secrets
+import stat
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from filelock import FileLock
 
 from bi_pipeline import __version__
+from bi_pipeline.cpf_key import CpfKey
 from bi_pipeline.errors import UserError
-from bi_pipeline.files import replacing, write_text
+from bi_pipeline.files import write_text
 from bi_pipeline.settings import Settings, load_settings
 
 FORMAT = 1
 HOME_VARIABLE = "BI_PIPELINE_HOME"
 BRANCHES = ("payroll", "revenue")
+_RECORD = "home.json"
+_CONTENTS = {
+    *("inbox", "layouts", "trails", "law", "assets", "cases", "locks", "demo"),
+    *("settings.toml", "rubrics.csv", "cpf.key", "README.md"),
+}
+"""What a folder may hold before it becomes a home."""
 
 
 @dataclass(frozen=True)
@@ -30,21 +38,29 @@ class Home:
         path = Path(root or os.environ.get(HOME_VARIABLE) or "data").expanduser().resolve()
         if path.exists() and not path.is_dir():
             raise UserError(f"The home {path} is a file. Pass a folder to --home.")
-        _check_format(path / "home.json")
+        _check_format(path / _RECORD)
         return cls(path, load_settings(path / "settings.toml"))
 
     def create(self) -> "Home":
         """Lay out whatever a home needs and this one lacks."""
+        is_new = not (self.root / _RECORD).exists()
+        self.root.mkdir(parents=True, exist_ok=True)
+        # A folder that holds other things too, such as /tmp, is not ours to close.
+        if is_new and {path.name for path in self.root.glob("[!.]*")} <= _CONTENTS:
+            with suppress(PermissionError):
+                self.root.chmod(0o700)
         for branch in BRANCHES:
             self.inbox(branch).mkdir(parents=True, exist_ok=True)
         with self.lock("home"):
-            if not (self.root / "cpf.key").exists():
-                with replacing(self.root / "cpf.key") as draft:
-                    draft.touch(mode=0o600)
-                    draft.write_text(secrets.token_hex(32))
-            if not (self.root / "home.json").exists():
-                write_text(self.root / "home.json", json.dumps({"format": FORMAT}) + "\n")
+            if not (self.root / _RECORD).exists():
+                write_text(self.root / _RECORD, json.dumps({"format": FORMAT}) + "\n")
+            self.key.create_unless_used()
         return self
+
+    @property
+    def is_public(self) -> bool:
+        """Whether every user of the machine can enter it. Access for its group is taken to be meant."""
+        return self.root.exists() and bool(self.root.stat().st_mode & stat.S_IXOTH)
 
     def with_options(self, options: Mapping[str, object]) -> "Home":
         return replace(self, settings=self.settings.overridden(options)) if options else self
@@ -54,10 +70,13 @@ class Home:
         (self.root / "locks").mkdir(parents=True, exist_ok=True)
         return FileLock(self.root / "locks" / f"{name}.lock")
 
+    @property
+    def key(self) -> CpfKey:
+        return CpfKey(self.root)
+
     def cpf_key(self) -> str:
-        """The secret under which CPFs are hashed; a throwaway one where the home was never created."""
-        path = self.root / "cpf.key"
-        return path.read_text().strip() if path.exists() else secrets.token_hex(32)
+        """The secret under which CPFs are hashed."""
+        return self.key.read()
 
     def inbox(self, branch: str) -> Path:
         return self.root / "inbox" / branch

@@ -1,9 +1,14 @@
 """Tiny synthetic inputs, for tests of what surrounds the methods."""
 
 from bi_pipeline.month import Month
+from bi_pipeline.payroll.audit.catalogue import built_in_trails
 
 QUICK = '[revenue]\nmodel = "seasonal_naive"\n[mixture]\ncomponents = 2\nrestarts = 1\n'
 """Settings under which a month takes little time."""
+
+_OTHER_TRAILS = [trail.name for trail in built_in_trails() if "above_ceiling" not in trail.name]
+FEW_TRAILS = f"{QUICK}[audit]\ndisabled = {_OTHER_TRAILS}\n"
+"""The same with the ceiling's trails alone, since each asset of a run costs time."""
 
 
 def write_payroll(folder, month, *, people=30, top_pay=90_000):

@@ -1,8 +1,12 @@
 """Driving the pipeline from tests and benchmarks, without Dagster."""
 
+import csv
 from pathlib import Path
 from types import SimpleNamespace
 
+from click.testing import CliRunner
+
+from bi_pipeline.cli import main
 from bi_pipeline.defs.assets import declarations, load_branch
 from bi_pipeline.errors import InputError
 from bi_pipeline.flow.adding import add_file
@@ -69,6 +73,17 @@ def run(home, branch, first, last=None, step=None, workers=None):
         assert month in pipeline.plan.months, f"there is no {branch} input for {month}"
         result = pipeline.build(step, month) if step else pipeline.run(month)
     return result
+
+
+def invoke(home, *arguments):
+    """The command, in this process."""
+    return CliRunner().invoke(main, ["--home", str(home.root), *map(str, arguments)], catch_exceptions=False)
+
+
+def states(home):
+    """Each month's state and detail, as `status` prints them."""
+    rows = csv.DictReader(invoke(home, "status").stdout.splitlines())
+    return {row["month"]: (row["state"], row["detail"]) for row in rows}
 
 
 def query(home, sql):

@@ -1,6 +1,7 @@
 import pytest
 
 from bi_pipeline.errors import UserError
+from bi_pipeline.home import Home
 from bi_pipeline_tests.support import configure
 
 
@@ -23,8 +24,12 @@ def test_a_wrong_setting_is_named_with_its_remedy(home, text, message):
     assert message in str(raised.value)
 
 
-def test_settings_saved_by_notepad_are_read(home):
-    assert configure(home, '\ufefflanguage = "pt-BR"\r\n').settings.language == "pt-BR"
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "cp1252", "utf-16", "utf-16-be"])
+def test_settings_saved_by_notepad_are_read(home, encoding):
+    mark = "\ufeff" if encoding == "utf-16-be" else ""
+    text = f'{mark}# Configuração\r\n[revenue.official_estimates]\r\n"Concessões" = {{ 2024 = 1 }}\r\n'
+    (home.root / "settings.toml").write_bytes(text.encode(encoding))
+    assert list(Home.open(home.root).settings.revenue.official_estimates) == ["Concessões"]
 
 
 def test_a_run_option_overrides_one_setting_and_keeps_the_rest(home):

@@ -1,5 +1,6 @@
 """The `bi-pipeline` command. Each command imports what it needs when it runs, so that `--help` is instant."""
 
+import io
 import os
 import sys
 from functools import cache
@@ -46,6 +47,14 @@ class _Commands(click.Group):
 @click.pass_context
 def main(context: click.Context, home: Path | None) -> None:
     """Audit a monthly payroll and forecast revenue. Start with `bi-pipeline demo`."""
+    if sys.platform == "win32":
+        raise click.ClickException(
+            "bi-pipeline does not run on Windows itself. Install WSL, with `wsl --install` in PowerShell, "
+            "and follow the README inside it."
+        )
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # For a terminal or a pipe that lacks accents.
 
     @cache
     def open_home() -> "Home":

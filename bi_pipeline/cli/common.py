@@ -2,6 +2,7 @@
 
 import csv
 import functools
+import shlex
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from decimal import Decimal
@@ -11,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 if TYPE_CHECKING:
+    from bi_pipeline.home import Home
     from bi_pipeline.month import Month
     from bi_pipeline.warehouse.database import Database
 
@@ -42,6 +44,14 @@ def pass_home(command: Command) -> Command:
         return command(click.get_current_context().obj(), *args, **kwargs)
 
     return with_home
+
+
+def warn_if_public(home: "Home") -> None:
+    if home.is_public:
+        say(
+            "Warning: every user of this machine can read the home, which holds names and pay. "
+            f"Close it with: chmod o-rwx {shlex.quote(str(home.root))}"
+        )
 
 
 def read_options(command: Command) -> Command:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from bi_pipeline.cli.common import pass_home, print_csv, read_options, say, stream
+from bi_pipeline.cli.common import pass_home, print_csv, read_options, say, stream, warn_if_public
 from bi_pipeline.errors import InputError, UserError
 
 if TYPE_CHECKING:
@@ -32,6 +32,7 @@ def add(home: "Home", branch: str, paths: tuple[Path, ...], options: "ReadOption
     from bi_pipeline.flow.adding import add_file
     from bi_pipeline.flow.readers import load_reader
 
+    warn_if_public(home.create())
     loaded, progress, sound = load_reader(home, branch), show_progress(), []
     for path in _files(paths):
         try:
@@ -50,12 +51,14 @@ def add(home: "Home", branch: str, paths: tuple[Path, ...], options: "ReadOption
 
 
 def _files(paths: tuple[Path, ...]) -> Iterator[Path]:
-    from bi_pipeline.flow.inbox import input_paths
+    from bi_pipeline.flow.inbox_files import document_names, input_paths
 
     for path in paths:
         files = list(input_paths(path).values()) if path.is_dir() else [path]
+        if path.is_dir() and (documents := document_names(path)):
+            say(f"Ignored, as not input: {', '.join(documents)}.")
         if not files:
-            raise UserError(f"The folder {path} has no files.")
+            raise UserError(f"The folder {path} has no input files.")
         yield from files
 
 

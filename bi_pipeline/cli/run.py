@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from bi_pipeline.cli.common import parse_month, pass_home, say
+from bi_pipeline.cli.common import parse_month, pass_home, say, warn_if_public
 from bi_pipeline.errors import UserError
 
 if TYPE_CHECKING:
@@ -19,8 +19,11 @@ if TYPE_CHECKING:
 @click.argument("last", required=False)
 @click.option("--only", type=click.Choice(["payroll", "revenue"]), help="Leave the other branch alone.")
 @click.option("--force", is_flag=True, help="Redo months that are up to date.")
+@click.option("--new-key", is_flag=True, help="Go on under another cpf.key, if the home's is lost for good.")
 @pass_home
-def run(home: "Home", first: str | None, last: str | None, only: str | None, force: bool) -> None:
+def run(
+    home: "Home", first: str | None, last: str | None, only: str | None, force: bool, new_key: bool
+) -> None:
     """Run a month, or backfill FIRST to LAST. With no month: whatever is new or changed.
 
     Months are written YYYY-MM. Those that are up to date are skipped, so an interrupted backfill resumes.
@@ -28,6 +31,9 @@ def run(home: "Home", first: str | None, last: str | None, only: str | None, for
     from bi_pipeline.flow.calendar import months_between
 
     months = months_between(home.settings, parse_month(first), parse_month(last or first)) if first else None
+    if new_key:
+        with home.create().lock("home"):
+            home.key.change()
     run_months(home, months, only, force)
 
 
@@ -37,6 +43,10 @@ def run_months(home: "Home", months: "Sequence[Month] | None", only: str | None,
 
     pipelines = {pipeline.branch.name: pipeline for pipeline in open_pipelines(home, only, show_progress())}
     show_progress()("")
+    if pipelines:
+        warn_if_public(home)
+    for note in (note for each in pipelines.values() for note in each.plan.inbox.ignored_note):
+        say(note)
     work, found = _choose(home, list(pipelines.values()), months, force)
     # An unreadable file with a known month is reported by that month's run.
     strays = [file for each in pipelines.values() for file in each.plan.inbox.refused if not file.months]
@@ -60,6 +70,7 @@ def _choose(
 ) -> "tuple[list[tuple[str, Month]], bool]":
     """The months to run, and whether any of those asked for has input. Says why the others are skipped."""
     from bi_pipeline.defs.status import refresh_statuses
+    from bi_pipeline.flow.status import State
 
     work, covered = [], set()
     for name, statuses in refresh_statuses(home, pipelines).items():
@@ -67,7 +78,13 @@ def _choose(
         with_input = next(each for each in pipelines if each.branch.name == name).plan.months
         held = [status.month for status in asked if status.month in with_input or status.needs_run]
         due = [status.month for status in asked if status.month in held and (force or status.needs_run)]
-        if current := sorted(set(held) - set(due)):
+        waiting = {
+            each.month: each.detail for each in asked if each.month in held and each.state == State.WAITING
+        }
+        due = [month for month in due if month not in waiting]
+        for month, detail in waiting.items():
+            say(f"{name} {month} waits. {detail}")
+        if current := sorted(set(held) - set(due) - waiting.keys()):
             say(f"{name} {_spans(current)}: up to date.")
         if months and (absent := sorted(set(months) - set(held))):
             say(f"{name} {_spans(absent)}: no input.")

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from bi_pipeline.cli.common import pass_home, say
+from bi_pipeline.cli.common import pass_home, say, warn_if_public
 
 if TYPE_CHECKING:
     from bi_pipeline.home import Home
@@ -18,6 +18,7 @@ def ui(home: "Home", port: int) -> None:
     """Start the Dagster UI on loopback, with the schedule and the inbox sensor."""
     from bi_pipeline.defs.server import serve_ui
 
+    warn_if_public(home.create())
     serve_ui(home, port, say)
 
 

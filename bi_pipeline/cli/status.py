@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from bi_pipeline.cli.common import pass_home, print_csv, print_table, say
+from bi_pipeline.cli.common import pass_home, print_csv, print_table, say, warn_if_public
 
 if TYPE_CHECKING:
     from bi_pipeline.home import Home
@@ -27,7 +27,11 @@ def status(home: "Home") -> None:
     show_progress()("")
     for pipeline in pipelines:
         for refused in pipeline.plan.inbox.refused:
-            say(f"Unreadable: {refused.error}")
+            say(f"Not used: {refused.error}")
+        for note in pipeline.plan.inbox.ignored_note:
+            say(note)
+    if pipelines:
+        warn_if_public(home)
     if not statuses:
         say(f"{home.root} has no input yet. Start with: bi-pipeline add payroll|revenue FILE")
     elif sys.stdout.isatty():

@@ -1,20 +1,15 @@
-"""The monthly schedule, the inbox sensor and the failure sensor."""
+"""The monthly schedule and the failure sensor."""
 
-import json
-import time
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import asdict
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import dagster as dg
 
-from bi_pipeline.defs.runs import COMMAND_TAG, PARTITION_TAG, SIDE_BY_SIDE_TAG, failure_message, job_name
-from bi_pipeline.defs.status import open_pipeline, update_dagster
+from bi_pipeline.defs.runs import COMMAND_TAG, PARTITION_TAG, failure_message
+from bi_pipeline.defs.status import open_pipeline
 from bi_pipeline.flow.calendar import now
-from bi_pipeline.flow.pipeline import used_branches
-from bi_pipeline.flow.polling import SensorCursor, months_to_run, poll
 from bi_pipeline.flow.webhook import announce_failure
-from bi_pipeline.home import BRANCHES, Home
+from bi_pipeline.home import Home
 from bi_pipeline.month import Month
 
 
@@ -44,46 +39,6 @@ def monthly_schedule(
         )
 
     return schedule
-
-
-def inbox_sensor(home: Home, jobs: Sequence[Any], loaded: Collection[str]) -> dg.SensorDefinition:
-    """A branch that is not in `loaded` waits for the daemon's next reload, which comes within a minute."""
-
-    @dg.sensor(
-        name="inbox",
-        jobs=jobs,
-        minimum_interval_seconds=min(30, home.settings.schedule.settle_seconds),
-        default_status=dg.DefaultSensorStatus.RUNNING,
-    )
-    def sensor(context: dg.SensorEvaluationContext) -> dg.SensorResult:
-        """Runs the months that new or changed files bear on, and marks those that are out of date or late."""
-        current, cursors = Home.open(home.root), json.loads(context.cursor or "{}")
-        requests, warnings = [], []
-        for branch in BRANCHES:
-            polled = poll(current, branch, SensorCursor(**cursors.get(branch, {})), time.time())
-            cursor = polled.cursor
-            if polled.is_settled and branch in loaded and branch in used_branches(current):
-                pipeline = open_pipeline(current, branch)
-                update_dagster(context.instance, pipeline)
-                if not cursor.handled:
-                    warnings += [str(file.error) for file in pipeline.plan.inbox.refused]
-                months, cursor = months_to_run(pipeline, cursor)
-                requests += [
-                    dg.RunRequest(
-                        run_key=f"{branch}-{month}-{cursor.since}",
-                        job_name=job_name(branch),
-                        partition_key=str(month),
-                        tags={SIDE_BY_SIDE_TAG: "true"} if len(months) > 1 else {},
-                    )
-                    for month in months
-                ]
-            cursors[branch] = asdict(cursor)
-        for warning in warnings:
-            context.log.warning(warning)
-        reason = None if requests else "\n".join(warnings) or "Waiting for new or changed files."
-        return dg.SensorResult(requests, skip_reason=reason, cursor=json.dumps(cursors))
-
-    return sensor
 
 
 def failure_sensor(home: Home) -> dg.SensorDefinition:

@@ -7,9 +7,10 @@ from pathlib import Path
 
 import dagster as dg
 
-from bi_pipeline.defs.automation import failure_sensor, inbox_sensor, monthly_schedule
+from bi_pipeline.defs.automation import failure_sensor, monthly_schedule
 from bi_pipeline.defs.binding import branch_assets, shared_table_specs, source_specs
 from bi_pipeline.defs.cluster import cluster_executor
+from bi_pipeline.defs.inbox_sensor import inbox_sensor
 from bi_pipeline.defs.own_assets import Asset, load_own_assets
 from bi_pipeline.defs.partitions import input_span, monthly_partitions
 from bi_pipeline.defs.resources import RunOptions, WarehouseResource
@@ -93,6 +94,7 @@ def definitions_version(home: Home) -> str:
         [(path, file_signature(path)) for path in sorted(files) if path.is_file()],
         input_span(home),
         used_branches(home),
+        home.key.changes,
     )
 
 

@@ -4,6 +4,7 @@ import os
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ import yaml
 from filelock import Timeout
 
 from bi_pipeline.defs.cluster import cluster_storage
-from bi_pipeline.defs.runs import COMMAND_TAG, LOCATION, SIDE_BY_SIDE_TAG
+from bi_pipeline.defs.runs import COMMAND_TAG, INTERRUPTED_TAG, LOCATION, SIDE_BY_SIDE_TAG
 from bi_pipeline.files import write_text
 from bi_pipeline.home import HOME_VARIABLE, Home
 
@@ -72,6 +73,18 @@ def fail_dead_runs(home: Home, instance: dg.DagsterInstance, include_ui_runs: bo
                 latest = instance.get_run_by_id(run.run_id)
                 if latest and not latest.is_finished:
                     instance.report_run_failed(latest, "The process of this run was killed.")
+
+
+@contextmanager
+def noting_interruptions(home: Home, instance: dg.DagsterInstance) -> Iterator[None]:
+    """Around the UI's stopping or starting: end the runs that it left, and mark them for the sensor."""
+    began = datetime.now(UTC)
+    yield
+    fail_dead_runs(home, instance, include_ui_runs=True)
+    cut_short = [dg.DagsterRunStatus.FAILURE, dg.DagsterRunStatus.CANCELED]
+    for run in instance.get_runs(dg.RunsFilter(statuses=cut_short, updated_after=began)):
+        if {"dagster/sensor_name", "dagster/schedule_name"} & run.tags.keys():
+            instance.add_run_tags(run.run_id, {INTERRUPTED_TAG: "true"})
 
 
 def _config(home: Home) -> dict[str, Any]:

@@ -1,10 +1,15 @@
 """The monthly partitions, which span the months that a home has input or results for."""
 
+from contextlib import suppress
+
 import dagster as dg
 
+from bi_pipeline.cpf_key import WrongKeyError
 from bi_pipeline.errors import UserError
 from bi_pipeline.flow.calendar import partition_months
-from bi_pipeline.flow.inbox import input_paths, scan_inbox, unscanned_bytes
+from bi_pipeline.flow.inbox import scan_inbox
+from bi_pipeline.flow.inbox_files import input_paths
+from bi_pipeline.flow.inbox_index import unscanned_bytes
 from bi_pipeline.flow.pipeline import silent
 from bi_pipeline.flow.readers import load_reader
 from bi_pipeline.home import BRANCHES, Home
@@ -50,6 +55,7 @@ def input_span(home: Home) -> tuple[Month, Month] | None:
         if unscanned_bytes(home.inbox(branch)) > _MOST_BYTES_TO_SCAN:
             return None
         if input_paths(home.inbox(branch)):
-            months.update(scan_inbox(home.create(), load_reader(home, branch), silent).months())
+            with suppress(WrongKeyError):  # The payroll's runs will say so, and the revenue's can go on.
+                months.update(scan_inbox(home.create(), load_reader(home, branch), silent).months())
     months.intersection_update(partition_months(home.settings))
     return (min(months), max(months)) if months else None

@@ -1,5 +1,6 @@
 """Telling Dagster what changed outside its runs, so that the UI agrees with `bi-pipeline status`."""
 
+import secrets
 from collections.abc import Callable, Iterable, Iterator, Mapping
 
 import dagster as dg
@@ -15,6 +16,7 @@ from bi_pipeline.warehouse.manifests import published_months
 DATA_VERSION_TAG = "dagster/data_version"
 UP_TO_DATE = "up_to_date"
 ON_TIME = "last_month_on_time"
+_EPOCH = "bi-pipeline/checks-epoch"
 
 
 def publication_check_specs(asset: str) -> list[dg.AssetCheckSpec]:
@@ -41,8 +43,8 @@ def report_checks(instance: dg.DagsterInstance, pipeline: Pipeline) -> None:
     """Record the checks of the branch's publication whose answer has changed."""
     months = published_months(pipeline.home, pipeline.branch.name)
     evaluations = [on_time(pipeline), *(up_to_date(pipeline, month) for month in months)]
-    known = instance.run_storage.get_cursor_values({_key(each) for each in evaluations})
-    changed = [each for each in evaluations if known.get(_key(each)) != digest(each.description)]
+    known = instance.run_storage.get_cursor_values({_EPOCH, *map(_key, evaluations)})
+    changed = [each for each in evaluations if known.get(_key(each)) != _receipt(known, each)]
     if not changed:
         return
 
@@ -62,7 +64,13 @@ def report_checks(instance: dg.DagsterInstance, pipeline: Pipeline) -> None:
 
 
 def remember_check(instance: dg.DagsterInstance, evaluation: dg.AssetCheckEvaluation) -> None:
-    instance.run_storage.set_cursor_values({_key(evaluation): digest(evaluation.description)})
+    known = instance.run_storage.get_cursor_values({_EPOCH})
+    instance.run_storage.set_cursor_values({_key(evaluation): _receipt(known, evaluation)})
+
+
+def forget_checks(instance: dg.DagsterInstance) -> None:
+    """Have every check recorded afresh, as the runs that hold them are about to be deleted."""
+    instance.run_storage.set_cursor_values({_EPOCH: secrets.token_hex(4)})
 
 
 def report_sources(
@@ -107,6 +115,10 @@ def _evaluation(
     return dg.AssetCheckEvaluation(
         asset, name, passed, severity=severity, description=description, partition=partition
     )
+
+
+def _receipt(known: Mapping[str, str], evaluation: dg.AssetCheckEvaluation) -> str:
+    return digest(known.get(_EPOCH), evaluation.description)
 
 
 def _key(evaluation: dg.AssetCheckEvaluation) -> str:

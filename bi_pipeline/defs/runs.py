@@ -14,6 +14,8 @@ BACKFILL_TAG = "dagster/backfill"
 COMMAND_TAG = "bi-pipeline/command"
 NEEDED_BY_TAG = "bi-pipeline/needed-by"
 SIDE_BY_SIDE_TAG = "bi-pipeline/side-by-side"
+INTERRUPTED_TAG = "bi-pipeline/interrupted"
+"""On a run of the sensor or the schedule that was cut short when the UI stopped. The sensor retries it."""
 QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 """The run config that keeps events off the terminal."""
 

@@ -12,14 +12,13 @@ import urllib.request
 from collections.abc import Callable
 from contextlib import suppress
 from http.client import HTTPException
-from importlib.metadata import entry_points
-from pathlib import Path
 
 from filelock import Timeout
 
-from bi_pipeline.defs.factory import definitions_version
-from bi_pipeline.defs.instance import fail_dead_runs, open_instance
+from bi_pipeline.defs.factory import definitions_version, load_definitions
+from bi_pipeline.defs.instance import noting_interruptions, open_instance
 from bi_pipeline.errors import UserError
+from bi_pipeline.flow.webhook import announce_stoppage
 from bi_pipeline.home import Home
 
 HOST = "127.0.0.1"
@@ -31,26 +30,27 @@ _LONG_TIMEOUT = {"DAGSTER_GRPC_TIMEOUT_SECONDS": "1800"}
 
 def serve_ui(home: Home, port: int, say: Callable[[str], None]) -> None:
     """Serve until Ctrl-C or SIGTERM."""
-    _require_free(port)
     try:
         only_one = home.create().lock("ui").acquire(timeout=0)
     except Timeout:
         raise UserError(
             f"The UI of {home.root} is already running. Use that one, or stop it first."
         ) from None
+    load_definitions(home.root)  # A mistake in the home is told here, not deep in Dagster's log.
     stop = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, lambda *_: stop.set())
     with only_one, open_instance(home) as instance:
-        fail_dead_runs(home, instance, include_ui_runs=True)
-        say("Starting the UI…")
+        _require_free(port)
+        with noting_interruptions(home, instance):
+            say("Starting the UI…")
         children = _start(home, port)
-        threading.Thread(target=_reload_on_change, args=(home.root, port, stop), daemon=True).start()
+        threading.Thread(target=_reload_on_change, args=(home, port, stop, say), daemon=True).start()
         try:
             _watch(children, port, stop, say)
         finally:
-            _stop(children)
-            fail_dead_runs(home, instance, include_ui_runs=True)
+            with noting_interruptions(home, instance):
+                _stop(children)
 
 
 def _require_free(port: int) -> None:
@@ -77,7 +77,7 @@ def _start(home: Home, port: int) -> list[subprocess.Popen[bytes]]:
             command,
             cwd=home.dagster,
             env=_LONG_TIMEOUT | os.environ,
-            stdin=subprocess.DEVNULL,
+            stdin=subprocess.PIPE,
             stdout=sys.stderr,
             start_new_session=True,
         )
@@ -86,9 +86,7 @@ def _start(home: Home, port: int) -> list[subprocess.Popen[bytes]]:
 
 
 def _script(name: str) -> list[str]:
-    """An installed command, run by this Python whether or not its folder is on the PATH."""
-    entry = entry_points(group="console_scripts")[name]
-    return [sys.executable, "-c", f"from {entry.module} import {entry.attr} as main; main()"]
+    return [sys.executable, "-m", "bi_pipeline.tethered", name]
 
 
 def _watch(
@@ -106,26 +104,34 @@ def _watch(
                 )
 
 
-def _reload_on_change(root: Path, port: int, stop: threading.Event) -> None:
+def _reload_on_change(home: Home, port: int, stop: threading.Event, say: Callable[[str], None]) -> None:
     """The daemon reloads the definitions every minute. The web server does so only when it is asked."""
     query = json.dumps({"query": "mutation { reloadWorkspace { __typename } }"}).encode()
     request = urllib.request.Request(
         f"http://{HOST}:{port}/graphql", query, {"Content-Type": "application/json"}
     )
     opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-    loaded = _version(root)
+    loaded = _version(home)
     while not stop.wait(_RELOAD_CHECK_SECONDS):
-        if (version := _version(root)) != loaded:
-            with suppress(OSError, HTTPException):
-                opener.open(request, timeout=300).close()
-                loaded = version
+        if (version := _version(home)) == loaded:
+            continue
+        try:
+            home = Home.open(home.root)
+            load_definitions(home.root)
+        except (UserError, OSError) as error:
+            # Definitions that do not load have no sensor left to raise the alarm.
+            say(f"Error: {error}")
+            announce_stoppage(home, str(error))
+        with suppress(OSError, HTTPException):
+            opener.open(request, timeout=300).close()
+            loaded = version
 
 
-def _version(root: Path) -> str:
+def _version(home: Home) -> str:
     try:
-        return definitions_version(Home.open(root))
+        return definitions_version(Home.open(home.root))
     except (UserError, OSError) as error:
-        return str(error)  # The reload will show it in the UI.
+        return str(error)
 
 
 def _stop(children: list[subprocess.Popen[bytes]]) -> None:

@@ -9,6 +9,7 @@ from bi_pipeline.defs import reporting
 from bi_pipeline.defs.assets import load_branch
 from bi_pipeline.defs.external_assets import source_versions
 from bi_pipeline.defs.instance import fail_dead_runs, open_instance
+from bi_pipeline.defs.retention import delete_old_runs
 from bi_pipeline.defs.runs import job_name
 from bi_pipeline.flow.calendar import partition_months
 from bi_pipeline.flow.configuration import Configuration
@@ -55,6 +56,7 @@ def refresh_statuses(home: Home, pipelines: Sequence[Pipeline]) -> dict[str, lis
         return {pipeline.branch.name: branch_status(pipeline) for pipeline in pipelines}
     with open_instance(home) as instance:
         fail_dead_runs(home, instance)
+        delete_old_runs(home, instance)
         for pipeline in pipelines:
             update_dagster(instance, pipeline)
         return {each.branch.name: _month_statuses(instance, definitions, each) for each in pipelines}

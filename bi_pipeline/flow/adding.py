@@ -7,9 +7,14 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from bi_pipeline.files import file_sha256, replacing, write_text
-from bi_pipeline.flow.inbox import Inbox, options_path, record_arrival, scan_inbox
+from bi_pipeline.flow.calendar import require_plausible, why_not_runnable
+from bi_pipeline.flow.identity import require_key
+from bi_pipeline.flow.inbox import HeldFileError, Inbox, scan_inbox
+from bi_pipeline.flow.inbox_files import load_options, options_path
+from bi_pipeline.flow.inbox_index import load_index, record_arrival
 from bi_pipeline.flow.profiles import profile
 from bi_pipeline.flow.readers import Reader
+from bi_pipeline.flow.shrinkage import shrinking_months
 from bi_pipeline.home import Home
 from bi_pipeline.intake.inputs import InputFile, ProfiledFile, ReadOptions
 
@@ -25,23 +30,47 @@ class Added:
 def add_file(
     home: Home, reader: Reader, path: Path, options: ReadOptions, progress: Callable[[str], None]
 ) -> Added:
+    """Adding a file that the inbox holds back accepts it."""
     folder = home.create().inbox(reader.branch)
+    if reader.branch == "payroll":
+        require_key(home)
     inbox = scan_inbox(home, reader, progress)
+    if options == ReadOptions() and path.resolve().is_relative_to(folder.resolve()):
+        options = load_options(path)
     file = InputFile(path, options, file_sha256(path))
     with home.lock(f"inbox-{reader.branch}"):
-        profiled = profile(home, reader, file, progress)
+        profiled = require_plausible(home.settings, profile(home, reader, file, progress))
         for held in inbox.files:
             if (held.file.sha256, held.file.options) == (file.sha256, options):
                 return Added(profiled, [f"The inbox already has this file, as {held.file.name}."])
-        name = _name_for(profiled, inbox)
-        notes = (
-            [] if name == path.name else [f"Another {path.name} holds other months, so this one is {name}."]
-        )
-        notes += _store(file, folder, name)
+        name, notes = _held_copy(file, inbox, folder), ["It was held, and is now accepted."]
+        if not name:
+            name = _name_for(profiled, inbox)
+            renamed = f"Another {path.name} holds other months, so this one is {name}."
+            notes = [] if name == path.name else [renamed]
+        notes += store_file(file, folder, name)
         record_arrival(folder, name, file.sha256)
     others = [held for held in inbox.files if held.file.name != name]
-    stored = replace(profiled, file=replace(file, path=folder / name, inbox_name=name))
-    return Added(profiled, [*notes, *reader.overlaps([*others, stored])])
+    files = [*others, replace(profiled, file=replace(file, path=folder / name, inbox_name=name))]
+    return Added(profiled, [*notes, *reader.overlaps(files), *_warnings(home, reader, files)])
+
+
+def _held_copy(file: InputFile, inbox: Inbox, folder: Path) -> str | None:
+    held = (refused.name for refused in inbox.refused if isinstance(refused.error, HeldFileError))
+    return next((name for name in held if load_index(folder)[name].sha256 == file.sha256), None)
+
+
+def _warnings(home: Home, reader: Reader, files: list[ProfiledFile]) -> list[str]:
+    """What the last of the files would take away, and those of its months that cannot be run."""
+    added = files[-1].profile
+    months = sorted(added.months.keys() - added.context_months)
+    # Revenue from before the first partition still counts as history.
+    ends = months[-1:] if reader.reads_all_history else [months[0], months[-1]]
+    warnings = [reason for month in dict.fromkeys(ends) if (reason := why_not_runnable(home.settings, month))]
+    if reader.branch == "payroll":
+        losses = shrinking_months(home, files, months).values()
+        warnings += [f"Warning: {loss}. Check that it is whole before you run it." for loss in losses]
+    return warnings
 
 
 def _name_for(new: ProfiledFile, inbox: Inbox) -> str:
@@ -55,9 +84,11 @@ def _name_for(new: ProfiledFile, inbox: Inbox) -> str:
     return next((name for name in names if held.get(name, set()) <= months), names[-1])
 
 
-def _store(file: InputFile, folder: Path, name: str) -> list[str]:
+def store_file(file: InputFile, folder: Path, name: str) -> list[str]:
     target, notes = folder / name, []
-    if not (target.exists() and target.samefile(file.path)):
+    if target.exists() and target.samefile(file.path):
+        target.touch()  # So that the sensor looks again.
+    else:
         with replacing(target) as draft:
             shutil.copyfile(file.path, draft)
             if target.exists() and (old := file_sha256(target)) != file.sha256:

@@ -5,11 +5,14 @@ from contextlib import contextmanager, suppress
 
 import duckdb
 
+from bi_pipeline.errors import UserError
 from bi_pipeline.flow.branches import Branch, Step
 from bi_pipeline.flow.builder import Builder, Compute
 from bi_pipeline.flow.delivery import deliver, is_delivered
 from bi_pipeline.flow.faults import explain
-from bi_pipeline.flow.inbox import input_paths, scan_inbox
+from bi_pipeline.flow.history import why_poorer
+from bi_pipeline.flow.inbox import scan_inbox
+from bi_pipeline.flow.inbox_files import input_paths
 from bi_pipeline.flow.plan import Plan
 from bi_pipeline.flow.profiles import prune_profiles
 from bi_pipeline.flow.publishing import publish, record_failure, record_refusals
@@ -60,6 +63,8 @@ class Pipeline:
             return result
 
     def publish(self, month: Month) -> None:
+        if reason := why_poorer(self.builder, month):
+            raise UserError(f"{month} is not published again. {reason}")
         with self.recording_failure(self.branch.publication, month):
             publish(self.builder, month, self.options)
 

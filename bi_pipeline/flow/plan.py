@@ -63,14 +63,19 @@ class Plan:
 
     def input_fingerprint(self, month: Month) -> str:
         """The input that a month's tables and reports are made from, apart from the code and the settings."""
-        read = set().union(*(self._months_read(step, month) for step in self.branch.steps.values()))
-        return digest([(held, self._content(held), bool(self.refused(held))) for held in sorted(read)])
+        read = sorted(each for each in self.months_read(month) if each == month or not self.refused(each))
+        return digest([(held, self._content(held), bool(self.refused(held))) for held in read])
+
+    def months_read(self, month: Month) -> set[Month]:
+        """The month and the earlier ones that it looks back at, with those whose files are refused."""
+        return set().union(*(self._months_read(step, month) for step in self.branch.steps.values()))
 
     def _months_read(self, step: Step, month: Month) -> set[Month]:
         key = (step.name, month)
         if key not in self._read:
             upstream = [self._months_read(*pair) for pair in self._upstream(step, month)]
-            self._read[key] = {month}.union(*upstream)
+            windows = [self.months.intersection(window(month)) for window in step.earlier.values()]
+            self._read[key] = {month}.union(*upstream, *windows)
         return self._read[key]
 
     def _upstream(self, step: Step, month: Month) -> list[tuple[Step, Month]]:

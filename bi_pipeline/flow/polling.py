@@ -3,7 +3,8 @@
 from dataclasses import dataclass, replace
 
 from bi_pipeline.files import digest, file_signature
-from bi_pipeline.flow.inbox import input_paths, options_path
+from bi_pipeline.flow.calendar import now
+from bi_pipeline.flow.inbox_files import input_paths, options_path
 from bi_pipeline.flow.pipeline import Pipeline
 from bi_pipeline.flow.status import State, branch_status
 from bi_pipeline.home import Home
@@ -32,7 +33,10 @@ class PollResult:
 
 def poll(home: Home, branch: str, cursor: SensorCursor, time: float) -> PollResult:
     paths = [path for file in input_paths(home.inbox(branch)).values() for path in (file, options_path(file))]
-    listing = digest([(path, file_signature(path)) for path in paths if path.exists()])
+    # A file that came early is due once its month begins.
+    listing = digest(
+        [(path, file_signature(path)) for path in paths if path.exists()], Month.of(now(home.settings))
+    )
     if listing != cursor.listing:
         cursor = replace(cursor, listing=listing, since=time, handled=False)
     return PollResult(cursor, time - cursor.since >= home.settings.schedule.settle_seconds)
@@ -47,9 +51,13 @@ def months_to_run(pipeline: Pipeline, cursor: SensorCursor) -> tuple[list[Month]
     months = [
         status.month
         for status in branch_status(pipeline)
-        if status.state == State.CHANGED or (status.state == State.NEW and status.month not in seen)
+        if status.state in (State.CHANGED, State.HELD)
+        or (status.state == State.NEW and status.month not in seen)
     ]
-    return months, replace(cursor, handled=True, months=sorted(map(str, pipeline.plan.months)))
+    begun = [
+        str(month) for month in sorted(pipeline.plan.months) if month <= Month.of(now(pipeline.home.settings))
+    ]
+    return months, replace(cursor, handled=True, months=begun)
 
 
 def _run_by_hand(pipeline: Pipeline) -> set[Month]:

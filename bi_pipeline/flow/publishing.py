@@ -8,6 +8,7 @@ from bi_pipeline.errors import InputError
 from bi_pipeline.files import digest
 from bi_pipeline.flow.branches import Step
 from bi_pipeline.flow.builder import Builder
+from bi_pipeline.flow.history import months_left_out
 from bi_pipeline.flow.inbox import Inbox
 from bi_pipeline.home import Home
 from bi_pipeline.month import Month
@@ -27,7 +28,13 @@ def publish(builder: Builder, month: Month, options: Mapping[str, object]) -> No
     results = {step.name: builder.require(step, month) for step in plan.branch.table_steps}
     provenance = _store(folder, PROVENANCE, _provenance_rows(results), month)
     listing = Manifest.listing([*results.values(), provenance])
-    manifest = Manifest(plan.month_fingerprint(month), listing, plan.input_fingerprint(month), dict(options))
+    manifest = Manifest(
+        plan.month_fingerprint(month),
+        listing,
+        plan.input_fingerprint(month),
+        dict(options),
+        left_out=[*map(str, months_left_out(builder, month))],
+    )
     _swap(builder.home, folder, PUBLISHED, manifest)
 
 

@@ -39,6 +39,7 @@ def _payroll(home: Home) -> Reader:
         "layouts": {
             name: each.model_dump_json(exclude_unset=True) for name, each in own_layouts(home).items()
         },
+        "key changes": home.key.changes,
         "rubrics": [(rule.rubric, rule.kind, rule.item_class) for rule in load_rubrics(home).own],
     }
     return Reader("payroll", extraction.profile, extraction.overlaps, settings, reads_all_history=False)

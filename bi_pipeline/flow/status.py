@@ -4,7 +4,9 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 
 from bi_pipeline.flow.branches import Step
-from bi_pipeline.flow.calendar import now, partition_months
+from bi_pipeline.flow.calendar import now, partition_months, why_not_runnable
+from bi_pipeline.flow.history import why_poorer
+from bi_pipeline.flow.inbox import HeldFileError
 from bi_pipeline.flow.pipeline import Pipeline
 from bi_pipeline.month import Month
 from bi_pipeline.warehouse.manifests import FAILURE, PUBLISHED, Manifest, stored_months
@@ -16,6 +18,7 @@ class State(StrEnum):
     CHANGED = "changed"
     STALE = "stale"
     FAILED = "failed"
+    HELD = "held"
     WAITING = "waiting"
     LATE = "late"
     NO_INPUT = "no input"
@@ -30,18 +33,26 @@ class Status:
 
     @property
     def needs_run(self) -> bool:
-        return self.state in (State.NEW, State.CHANGED, State.STALE, State.FAILED)
+        return self.state in (State.NEW, State.CHANGED, State.STALE, State.FAILED, State.HELD)
 
 
 def branch_status(pipeline: Pipeline) -> list[Status]:
     """Each month from the first with input to the last, and the month just closed if it is awaited."""
-    *closed, current = partition_months(pipeline.home.settings) or [Month.of(now(pipeline.home.settings))]
-    known = pipeline.plan.months.union(stored_months(pipeline.home, pipeline.branch.name))
-    held = sorted(known.intersection([*closed, current]))
-    if not held:
-        return []
-    months = held[0].through(held[-1]) + [month for month in closed[-1:] if month > held[-1]]
-    return [month_status(pipeline, month) for month in months]
+    settings, name = pipeline.home.settings, pipeline.branch.name
+    partitions = partition_months(settings)
+    known = pipeline.plan.months.union(stored_months(pipeline.home, name))
+    held = sorted(known.intersection(partitions))
+    awaited = [month for month in partitions[-2:-1] if held and month > held[-1]]
+    statuses = [
+        month_status(pipeline, month) for month in (held[0].through(held[-1]) if held else []) + awaited
+    ]
+    statuses += [
+        Status(month, name, State.WAITING, why_not_runnable(settings, month))
+        for month in pipeline.plan.months.difference(partitions)
+        # Revenue from before the first partition is history, and waits for nothing.
+        if month > Month.of(now(settings)) or not pipeline.branch.reader.reads_all_history
+    ]
+    return sorted(statuses, key=lambda status: status.month)
 
 
 def month_status(pipeline: Pipeline, month: Month) -> Status:
@@ -69,8 +80,12 @@ def _state(pipeline: Pipeline, month: Month) -> tuple[State, str]:
     plan, folder = pipeline.plan, pipeline.builder.folder(month)
     published, failure = Manifest.load(folder / PUBLISHED), Manifest.load(folder / FAILURE)
     kept = " The earlier result stands." if published else ""
+    if held := [file for file in plan.refused(month) if isinstance(file.error, HeldFileError)]:
+        return State.HELD, f"{held[0].error}"
     if failure and month in plan.months and failure.inputs == plan.input_fingerprint(month):
         return State.FAILED, failure.message + kept
+    if month in plan.months and not plan.refused(month) and (reason := why_poorer(pipeline.builder, month)):
+        return State.WAITING, reason
     if failure:
         return State.CHANGED, "Its last run failed, and its input has changed or left the inbox since."
     if month not in plan.months:
@@ -90,7 +105,8 @@ def _state(pipeline: Pipeline, month: Month) -> tuple[State, str]:
             State.STALE,
             f"{redone[0]} was materialised from other input or settings after it was published.",
         )
-    return State.CURRENT, ""
+    without = f"It was run without {', '.join(published.left_out)}, whose input is unreadable or held."
+    return State.CURRENT, without if published.left_out else ""
 
 
 def _absent(pipeline: Pipeline, month: Month) -> tuple[State, str]:

@@ -6,7 +6,7 @@ import urllib.request
 from collections.abc import Mapping
 from http.client import HTTPException
 
-from bi_pipeline.files import write_text
+from bi_pipeline.files import digest, write_text
 from bi_pipeline.home import Home
 from bi_pipeline.language import money
 from bi_pipeline.month import Month
@@ -14,11 +14,26 @@ from bi_pipeline.warehouse.catalog import open_views
 from bi_pipeline.warehouse.manifests import month_folder
 
 logger = logging.getLogger(__name__)
+_STOPPAGE = "announced-stoppage"
 
 
 def announce_failure(home: Home, job: str, month: str, message: str) -> None:
     text = f"The run of {job} for {month} failed. {message}"
     _post(home, "run_failed", {"job": job, "month": month, "text": text})
+
+
+def announce_stoppage(home: Home, message: str) -> None:
+    """Post, once, a fault that keeps months from starting. `home` has the last settings that were sound."""
+    receipt = home.dagster / _STOPPAGE
+    with home.lock("webhook"):
+        if not receipt.exists() or receipt.read_text() != digest(message):
+            text = f"No month will run by itself until this is mended. {message}"
+            if _post(home, "run_failed", {"job": "inbox", "month": "", "text": text}):
+                write_text(receipt, digest(message))
+
+
+def forget_stoppage(home: Home) -> None:
+    (home.dagster / _STOPPAGE).unlink(missing_ok=True)
 
 
 def announce_serious_findings(home: Home, month: Month) -> None:
@@ -60,11 +75,18 @@ def _post(home: Home, event: str, body: Mapping[str, object]) -> bool:
         request = urllib.request.Request(
             home.settings.webhook.url, data, {"Content-Type": "application/json"}
         )
-        urllib.request.urlopen(request, timeout=10).close()
+        urllib.request.build_opener(_RefuseRedirects).open(request, timeout=10).close()
     except (OSError, HTTPException, ValueError) as error:
         # The address is left out: it often holds a token.
-        logger.warning(
-            "The webhook did not take the %s event (%s).", event, getattr(error, "code", "no answer")
-        )
+        code = getattr(error, "code", None)
+        remedy = " It redirects: put the final address in webhook.url." if code in range(300, 400) else ""
+        logger.warning("The webhook did not take the %s event (%s).%s", event, code or "no answer", remedy)
         return False
     return True
+
+
+class _RefuseRedirects(urllib.request.HTTPRedirectHandler):
+    """urllib would follow a redirect with a GET that has no body, and report success."""
+
+    def redirect_request(self, *arguments: object, **options: object) -> None:
+        return None

@@ -20,6 +20,9 @@ class RunSettings(Section):
     keep_superseded_hours: float = Field(default=24.0, ge=0)
     """How long replaced results stay on disk for readers that still have them open."""
 
+    keep_history_days: int = Field(default=365, ge=0, le=36500)
+    """How long Dagster keeps a run. A month's last run of each asset is kept at any age."""
+
 
 class ClusterSettings(Section):
     """Running on several machines, with the `cluster` extra. The home must be on a shared filesystem."""

@@ -41,6 +41,8 @@ class Manifest:
     """Why the month failed."""
     unreadable: str = ""
     """If the month failed because its input cannot be read: the fingerprint of that input and its reader."""
+    left_out: list[str] = field(default_factory=list)
+    """The earlier months that were unreadable when this one was published, and so are not in its history."""
 
     @staticmethod
     def listing(results: Iterable[Result]) -> dict[str, list[StoredTable]]:

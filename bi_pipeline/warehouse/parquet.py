@@ -43,7 +43,9 @@ def write_table(db: Database, table: Table, rows: object, month: Month | None, p
     [(count,)] = db.execute(
         f"COPY (SELECT {columns} FROM ({query}\n)) TO {literal(path)} (FORMAT parquet)"
     ).fetchall()
-    return StoredTable(table.name, count, schema_digest(table), table.internal, table.history_of, table.snapshot)
+    return StoredTable(
+        table.name, count, schema_digest(table), table.internal, table.history_of, table.snapshot
+    )
 
 
 def scan(paths: Sequence[Path]) -> str:

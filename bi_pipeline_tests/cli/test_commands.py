@@ -3,20 +3,16 @@ import io
 import signal
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import pytest
-from click.testing import CliRunner
 
-from bi_pipeline.cli import main
+from bi_pipeline import cli
 from bi_pipeline.defs.instance import open_instance
 from bi_pipeline.warehouse.manifests import published_months
-from bi_pipeline_tests.inputs import QUICK, write_payroll, write_revenue
+from bi_pipeline_tests.inputs import FEW_TRAILS, QUICK, write_payroll, write_revenue
 from bi_pipeline_tests.processes import bi_pipeline, is_alive, started, wait_for
-from bi_pipeline_tests.support import configure, query, run
-
-
-def invoke(home, *arguments):
-    return CliRunner().invoke(main, ["--home", str(home.root), *map(str, arguments)], catch_exceptions=False)
+from bi_pipeline_tests.support import configure, invoke, query, run
 
 
 def rows(result):
@@ -90,7 +86,7 @@ def test_sql_prints_csv_to_a_pipe(quick_home):
 
 
 def test_one_bad_month_is_reported_and_the_rest_finish(home, webhook):
-    home = configure(home, QUICK + webhook.settings + 'events = ["run_failed"]')
+    home = configure(home, FEW_TRAILS + webhook.settings + 'events = ["run_failed"]')
     _, bad, _ = (write_payroll(home.inbox("payroll"), month) for month in ("2024-01", "2024-02", "2024-03"))
     bad.write_text(bad.read_text().replace("5074.00", "5O74.OO"))
 
@@ -107,21 +103,21 @@ def test_one_bad_month_is_reported_and_the_rest_finish(home, webhook):
 
 def test_a_killed_backfill_takes_its_processes_along_and_resumes(quick_home):
     write_revenue(quick_home.inbox("revenue"))
-    with started(quick_home, "run", "2023-11", "2024-06") as backfill:
-        wait_for(lambda: "[1/8]" in backfill.log.read_text())
+    with started(quick_home, "run", "2024-02", "2024-06") as backfill:
+        wait_for(lambda: "[1/5]" in backfill.log.read_text())
         children = backfill.children()
         backfill.send_signal(signal.SIGKILL)
         wait_for(lambda: not any(map(is_alive, children)))
-    assert 0 < len(published_months(quick_home, "revenue")) < 8
+    assert 0 < len(published_months(quick_home, "revenue")) < 5
 
-    resumed = bi_pipeline(quick_home, "run", "2023-11", "2024-06")
+    resumed = invoke(configure(quick_home, QUICK + "[run]\nparallel_months = 1"), "run", "2024-02", "2024-06")
 
-    assert resumed.returncode == 0, resumed.stderr
+    assert resumed.exit_code == 0, resumed.stderr
     assert "up to date" in resumed.stderr
-    assert len(published_months(quick_home, "revenue")) == 8
+    assert len(published_months(quick_home, "revenue")) == 5
     with open_instance(quick_home) as instance:
         assert all(run.is_finished for run in instance.get_runs())
-    assert "Running" not in invoke(quick_home, "run", "2023-11", "2024-06").stderr
+    assert "Running" not in invoke(quick_home, "run", "2024-02", "2024-06").stderr
 
 
 def test_ctrl_c_ends_a_backfill_that_runs_one_month_at_a_time(home):
@@ -133,3 +129,14 @@ def test_ctrl_c_ends_a_backfill_that_runs_one_month_at_a_time(home):
         assert backfill.wait(60) == 1
     assert backfill.log.read_text().endswith("Aborted!\n")
     assert len(published_months(home, "revenue")) < 3
+
+
+def test_native_windows_is_pointed_to_wsl(home, monkeypatch):
+    monkeypatch.setattr(cli, "sys", SimpleNamespace(platform="win32"))
+    result = invoke(home, "status")
+    assert (result.exit_code, "wsl --install" in result.stderr) == (1, True)
+
+
+def test_accents_are_printed_whatever_the_terminal_can_show(home, monkeypatch):
+    monkeypatch.setenv("PYTHONIOENCODING", "ascii")
+    assert bi_pipeline(home, "sql", "SELECT 'São' AS city").stdout == "city\nS\\xe3o\n"

@@ -1,7 +1,7 @@
 import pytest
 
 from bi_pipeline.errors import InputError
-from bi_pipeline.flow.inbox import input_paths
+from bi_pipeline.flow.inbox_files import input_paths
 from bi_pipeline.month import Month
 from bi_pipeline_tests.inputs import write_payroll, write_revenue
 from bi_pipeline_tests.support import DirectPipeline, add

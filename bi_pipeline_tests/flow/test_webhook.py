@@ -17,11 +17,11 @@ def test_serious_findings_are_posted_until_they_are_taken_and_never_again(home, 
         home, "SELECT count(*), sum(amount_at_stake) FROM findings WHERE severity = 'high'"
     )
 
-    for webhook.status in (503, 200, 200):
+    for webhook.status in (503, 301, 302, 200, 200):
         announce_serious_findings(home, Month(2024, 1))
 
-    refused, taken = webhook.received
-    assert refused == taken
+    *refused, taken = webhook.received
+    assert refused == [taken] * 3
     assert (taken["event"], taken["findings"], taken["amount_at_stake"]) == (
         "serious_findings",
         count,
@@ -29,6 +29,7 @@ def test_serious_findings_are_posted_until_they_are_taken_and_never_again(home, 
     )
     assert "4321" not in str(taken)
     assert "503" in caplog.text
+    assert "put the final address in webhook.url" in caplog.text
     assert "secret-token" not in caplog.text
 
 

@@ -1,6 +1,7 @@
 """The audit report: its page, its workbook and its previews for Dagster."""
 
 from functools import partial
+from typing import Literal
 
 from bi_pipeline.language import Language, month_name
 from bi_pipeline.month import Month
@@ -21,22 +22,33 @@ from bi_pipeline.warehouse.database import Database
 
 MAX_LISTED_FINDINGS = 5_000
 MAX_PAGE_BYTES = 9_000_000
+_BREAKDOWNS = ("title", "agency", "category")
 _INDEX_TOTALS = ("payslips", "gross", "findings", "at_stake", "new", "has_last_month")
 
 
-def write_report(context: StepContext, language: Language, anonymous: bool) -> StepOutput:
-    db, month, _ = context.db, context.month, Translator(language)
-    tables = create_report_tables(db, anonymous)
-    breakdowns = {name: page_data.breakdown(db, tables, name) for name in ("title", "agency", "category")}
-    page = context.scratch / "audit.html"
-    page.write_bytes(_render_page(db, tables, month, _, anonymous, breakdowns))
+def write_report(context: StepContext, language: Language, anonymous: bool | Literal["both"]) -> StepOutput:
+    month, _ = context.month, Translator(language)
     title = _("Payroll audit") + ", " + month_name(month, language)
-    workbook = write_workbook(context.scratch / "audit.xlsx", db, sheets(tables, _, anonymous), title, month)
-    return StepOutput({}, previews=previews(breakdowns["title"], _), files=[page, workbook])
+    versions = {"audit": False, "audit-anonymous": True} if anonymous == "both" else {"audit": anonymous}
+    files = []
+    for stem, is_anonymous in versions.items():
+        page, workbook = context.scratch / f"{stem}.html", context.scratch / f"{stem}.xlsx"
+        with context.db.cursor() as db:  # Each version has temporary tables of its own.
+            tables = create_report_tables(db, is_anonymous)
+            breakdowns = {name: page_data.breakdown(db, tables, name) for name in _BREAKDOWNS}
+            page.write_bytes(_render_page(db, tables, month, _, is_anonymous, breakdowns, workbook.name))
+            files += [page, write_workbook(workbook, db, sheets(tables, _, is_anonymous), title, month)]
+    return StepOutput({}, previews=previews(breakdowns["title"], _), files=files)
 
 
 def _render_page(
-    db: Database, tables: ReportTables, month: Month, _: Translator, anonymous: bool, breakdowns: Row
+    db: Database,
+    tables: ReportTables,
+    month: Month,
+    _: Translator,
+    anonymous: bool,
+    breakdowns: Row,
+    workbook: str,
 ) -> bytes:
     totals = page_data.totals(db, tables, month)
     loss = page_data.filter_loss(db, tables)
@@ -55,6 +67,7 @@ def _render_page(
     template_data = {
         "month": month,
         "anonymous": anonymous,
+        "workbook": workbook,
         "totals": totals,
         "breakdowns": breakdowns,
         "runs": page_data.trail_runs(db),
