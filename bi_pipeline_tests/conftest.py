@@ -9,10 +9,12 @@ from unittest import mock
 import pytest
 from hypothesis import settings
 
+from bi_pipeline.cli.common import collect_garbage_seldom
 from bi_pipeline.home import Home
 from bi_pipeline_tests.inputs import QUICK
 from bi_pipeline_tests.support import configure
 
+collect_garbage_seldom()
 settings.register_profile("seeded", derandomize=True, max_examples=40, deadline=None, database=None)
 settings.load_profile("seeded")
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from bi_pipeline import __version__
-from bi_pipeline.cli import backtest, cases, demo, forecast, inputs, run, serve, sql, status
+from bi_pipeline.cli import backtest, cases, common, demo, forecast, inputs, run, serve, sql, status
 
 if TYPE_CHECKING:
     from bi_pipeline.home import Home
@@ -52,6 +52,7 @@ def main(context: click.Context, home: Path | None) -> None:
             "bi-pipeline does not run on Windows itself. Install WSL, with `wsl --install` in PowerShell, "
             "and follow the README inside it."
         )
+    common.collect_garbage_seldom()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # For a terminal or a pipe that lacks accents.

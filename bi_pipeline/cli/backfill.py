@@ -12,6 +12,7 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from bi_pipeline.cli.common import collect_garbage_seldom
 from bi_pipeline.cli.progress import show_progress
 from bi_pipeline.errors import UserError
 from bi_pipeline.home import Home
@@ -62,6 +63,7 @@ def _start_worker() -> None:
     # Months already fill the cores; threads inside the linear algebra would only fight over them.
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
+    collect_garbage_seldom()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_die_with_parent, daemon=True).start()
     show_progress()

@@ -2,6 +2,7 @@
 
 import csv
 import functools
+import gc
 import shlex
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -34,6 +35,11 @@ _READ_OPTIONS: dict[str, dict[str, Any]] = {
 def say(message: str) -> None:
     """Tell the user something, apart from the results."""
     click.echo(message, err=True)
+
+
+def collect_garbage_seldom() -> None:
+    """Python's default spends a quarter of the time of importing Dagster on finding no garbage."""
+    gc.set_threshold(50_000)
 
 
 def pass_home(command: Command) -> Command:
