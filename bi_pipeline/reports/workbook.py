@@ -14,7 +14,7 @@ from bi_pipeline.month import Month
 from bi_pipeline.reports.palette import COLOURS
 from bi_pipeline.warehouse.database import Database, literal
 
-Kind = Literal["text", "money", "count", "ratio", "share"]
+Kind = Literal["text", "money", "count", "ratio", "share", "date"]
 
 ROWS_PER_SHEET = 1_048_575
 """Excel's limit, less the header."""
@@ -25,8 +25,9 @@ _NUMBER_FORMATS: dict[Kind, str] = {
     "count": "0",
     "ratio": "0.0000",
     "share": "0.0%",
+    "date": "yyyy-mm-dd",
 }
-_WIDTHS: dict[Kind, int] = {"text": 18, "money": 20, "count": 11, "ratio": 13, "share": 13}
+_WIDTHS: dict[Kind, int] = {"text": 18, "money": 20, "count": 11, "ratio": 13, "share": 13, "date": 13}
 _EDITABLE_COLOUR = "#fff8dc"
 
 

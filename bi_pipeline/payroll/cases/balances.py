@@ -7,7 +7,13 @@ from decimal import Decimal
 from typing import Literal, NamedTuple
 
 from bi_pipeline.month import Month
-from bi_pipeline.payroll.cases.decision_log import DecisionEntry, LogEntry, RepaymentEntry, latest_decisions
+from bi_pipeline.payroll.cases.decision_log import (
+    DecisionEntry,
+    LogEntry,
+    RepaymentEntry,
+    RestitutionEntry,
+    latest_decisions,
+)
 
 ZERO = Decimal(0)
 
@@ -72,6 +78,11 @@ def debts(entries: Sequence[LogEntry]) -> list[DecisionEntry]:
     """The findings whose latest decision is "repay", oldest first."""
     owing = (entry for entry in latest_decisions(entries).values() if entry.decision == "repay")
     return sorted(owing, key=lambda entry: (entry.month, entry.finding_id))
+
+
+def kept_restitutions(entries: Sequence[LogEntry]) -> dict[tuple[str, str], RestitutionEntry]:
+    """The restitutions of removed payrolls, by case and month."""
+    return {(entry.case_id, entry.month): entry for entry in entries if isinstance(entry, RestitutionEntry)}
 
 
 def build_accounts(entries: Sequence[LogEntry], restitutions: Iterable[Restitution]) -> dict[str, Account]:

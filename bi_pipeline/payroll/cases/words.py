@@ -19,9 +19,20 @@ SHEET: dict[Language, str] = {
 HEADERS: dict[Language, dict[str, str]] = {
     language: {
         "finding_id": "finding_id",
+        "case_id": "case_id",
         "decision": _.pgettext("imported workbook", "Decision"),
         "amount": _.pgettext("imported workbook", "Amount to repay"),
         "note": _.pgettext("imported workbook", "Note"),
+        "new_owner": _.pgettext("imported workbook", "Assign to"),
+        "new_due": _.pgettext("imported workbook", "New due date"),
+        "repayment": _.pgettext("imported workbook", "New repayment"),
+        "paid_in": _.pgettext("imported workbook", "Repaid in month"),
+        "repayment_note": _.pgettext("imported workbook", "Repayment note"),
+        "override": _.pgettext("imported workbook", "Override"),
+        "status": _.pgettext("imported workbook", "Status"),
+        "owner": _.pgettext("imported workbook", "Owner"),
+        "due": _.pgettext("imported workbook", "Due date"),
+        "version": "row_version",
     }
     for language, _ in _TRANSLATORS.items()
 }

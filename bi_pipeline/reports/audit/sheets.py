@@ -16,6 +16,7 @@ def sheets(tables: ReportTables, _: Translator, anonymous: bool) -> list[Sheet]:
 
     headers = HEADERS[_.language]
     yes_or_no = {"true": _("yes"), "false": _("no")}
+    follow_ups = {"still_paid": _("Still paid"), "stopped": _("Payment stopped")}
     trail, agency = Field(_("Trail"), "title", width=36), Field(_("Agency"), "agency", width=14)
     person = unless_anonymous(
         Field(_("Name"), "name", width=30), Field(_("Person's id"), "person_id", width=14)
@@ -25,9 +26,18 @@ def sheets(tables: ReportTables, _: Translator, anonymous: bool) -> list[Sheet]:
     pay = (Field(_("Gross"), "gross", "money", 14), Field(_("Deductions"), "deductions", "money", 14))
     origin = unless_anonymous(Field(_("File"), "file", width=28), Field(_("Line"), "line", "count"))
     reason = Field(_("Reason"), "reason", width=100)
-    status = Field(_("Status"), label_case("status", STATUSES[_.language]), width=12)
+    status = Field(headers["status"], label_case("status", STATUSES[_.language]), width=12)
     noted = unless_anonymous(Field(_("Recorded note"), "note", width=30))
     finding_id = unless_anonymous(Field(headers["finding_id"], "finding_id", width=19))
+    assignment = unless_anonymous(
+        Field(headers["new_owner"], "NULL", editable=True),
+        Field(headers["new_due"], "NULL", "date", editable=True),
+    )
+    owner, due = unless_anonymous(Field(headers["owner"], "owner")), Field(headers["due"], "due", width=12)
+    override = unless_anonymous(
+        Field(headers["override"], "NULL", width=11, editable=True, choices=[_("yes")])
+    )
+    version = unless_anonymous(Field(headers["version"], "version"))
 
     findings = (
         *finding_id,
@@ -52,6 +62,11 @@ def sheets(tables: ReportTables, _: Translator, anonymous: bool) -> list[Sheet]:
         *pay,
         *origin,
         *noted,
+        *owner,
+        *unless_anonymous(due),
+        *assignment,
+        *override,
+        *version,
     )
     cases = (
         *unless_anonymous(Field("case_id", "case_id", width=19)),
@@ -67,7 +82,29 @@ def sheets(tables: ReportTables, _: Translator, anonymous: bool) -> list[Sheet]:
         Field(_("Last repayment"), "last_repayment", width=13),
         Field(_("Stalled"), label_case("stalled", yes_or_no), width=10),
         *noted,
+        *unless_anonymous(
+            Field(headers["repayment"], "NULL", "money", 14, editable=True),
+            Field(headers["paid_in"], "NULL", width=12, editable=True),
+            Field(headers["repayment_note"], "NULL", width=26, editable=True),
+        ),
+        *owner,
+        due,
+        Field(_("Answer awaited"), label_case("awaited", yes_or_no), width=11),
+        *assignment,
+        *override,
+        Field(_("Follow-up"), label_case("follow_up", follow_ups), width=14),
+        Field(_("Last paid"), "last_paid", width=12),
+        Field(_("Monthly payment"), "monthly_payment", "money", 16),
+        Field(_("Finding removed by a correction"), "removed_month"),
+        *version,
     )
+    findings_with_cases = f"""
+        {tables.findings}
+        LEFT JOIN (
+            SELECT finding_id, version, owner, due
+            FROM finding_statuses LEFT JOIN (SELECT case_id, owner, due FROM cases) USING (case_id)
+        ) USING (finding_id)
+    """
     trails = (
         trail,
         Field(_("Source"), "source"),
@@ -82,7 +119,7 @@ def sheets(tables: ReportTables, _: Translator, anonymous: bool) -> list[Sheet]:
     )
     unusual = (Field(_("Rank"), "place", "count"), *person, *peers, *pay, reason, *origin)
     return [
-        Sheet(SHEET[_.language], findings, f"{tables.findings} ORDER BY place"),
+        Sheet(SHEET[_.language], findings, f"{findings_with_cases} ORDER BY place"),
         Sheet(_("Unusual payslips"), unusual, f"{tables.unusual} ORDER BY place"),
         Sheet(_("Cases"), cases, f"{tables.cases} ORDER BY place"),
         Sheet(_("Trails"), trails, "trail_runs ORDER BY amount_at_stake DESC, trail, source, status, detail"),

@@ -6,6 +6,7 @@ import pytest
 from click.testing import CliRunner
 
 from bi_pipeline.cli import main
+from bi_pipeline.home import Home
 from bi_pipeline_tests.payroll.audit.homes import add_items, home_with, publish
 from bi_pipeline_tests.support import query
 
@@ -37,6 +38,10 @@ class Auditor:
         return {path.name: path.read_bytes() for path in self.home.cases.glob("*.jsonl")}
 
 
+def copy_of(auditor, folder):
+    return Auditor(Home.open(shutil.copytree(auditor.home.root, folder / "copy")))
+
+
 @pytest.fixture(scope="package")
 def _published(tmp_path_factory):
     """Over the ceiling: Ana by 1,000 throughout, Bia by 1,000 until a rise in May, and Caio by 500 in March.
@@ -57,5 +62,6 @@ def _published(tmp_path_factory):
 
 @pytest.fixture
 def auditor(_published):
-    shutil.rmtree(_published.home.cases, ignore_errors=True)
+    for folder in (_published.home.cases, _published.home.inbox("decisions")):
+        shutil.rmtree(folder, ignore_errors=True)
     return _published

@@ -1,22 +1,21 @@
 import json
 import shutil
 from concurrent.futures import ThreadPoolExecutor
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import pytest
 
 from bi_pipeline.errors import UserError
-from bi_pipeline.home import Home
-from bi_pipeline.payroll.cases.case_service import DecisionRequest, open_for_writing
+from bi_pipeline.flow.calendar import now
+from bi_pipeline.payroll.cases.case_service import open_for_writing
 from bi_pipeline.payroll.cases.decision_log import read_log
-from bi_pipeline_tests.payroll.audit.homes import add_items, publish
-from bi_pipeline_tests.payroll.cases.conftest import CEILING, MONTHS, Auditor
+from bi_pipeline.payroll.cases.state import NOT_PAYMENT_TRAILS, ONE_OFF_TRAILS
+from bi_pipeline.payroll.cases.validation import DecisionRequest
+from bi_pipeline_tests.payroll.audit.homes import add_items, home_with, publish
+from bi_pipeline_tests.payroll.audit.payrolls import TRAILS
+from bi_pipeline_tests.payroll.cases.conftest import CEILING, MONTHS, copy_of
 from bi_pipeline_tests.support import query
-
-
-def copy_of(auditor, folder):
-    return Auditor(Home.open(shutil.copytree(auditor.home.root, folder / "copy")))
 
 
 def test_the_same_irregularity_in_later_months_is_one_case(auditor):
@@ -80,6 +79,7 @@ def test_a_cases_id_stands_for_all_its_findings(auditor, options, owed):
         (("mark", "ID", "repay", "--amount", "0"), "above zero"),
         (("mark", "ID", "repay", "--amount", "1,2,3"), "not a sum of money"),
         (("repayment", "ID", "5"), "nothing to be repaid"),
+        (("assign", "ID", "--due", "31/02/2025"), "not a date"),
     ],
 )
 def test_a_faulty_command_says_why_and_records_nothing(auditor, arguments, message):
@@ -132,7 +132,12 @@ def test_a_months_tables_show_the_decisions_and_repayments_up_to_it(auditor, tmp
     auditor = copy_of(auditor, tmp_path)
     auditor("mark", auditor.findings["caio", 3], "repay")
     auditor("mark", auditor.findings["ana", 4], "dismissed")
+    auditor("assign", auditor.findings["bia", 4], "--owner", "Rita")
     publish(auditor.home, *reversed(MONTHS))
+    assert query(auditor.home, "SELECT month FROM cases WHERE owner = 'Rita' ORDER BY 1") == [
+        ("2025-04",),
+        ("2025-05",),
+    ]
     assert query(auditor.home, "SELECT month, balance FROM cases WHERE owed > 0 ORDER BY month") == list(
         zip(MONTHS, (500, 300, 100), strict=True)
     )
@@ -150,10 +155,69 @@ def test_decisions_outlive_the_warehouse_and_a_corrected_file(auditor, tmp_path)
     corrected = {"caio": 0, "bia": 2_000, "ana": 1_000}
     people = {person: {"basic_pay": CEILING + excess} for person, excess in corrected.items()}
     add_items(auditor.home, "2025-03", people, name="corrected.csv")
-    publish(auditor.home, "2025-03")
+    results = publish(auditor.home, "2025-03")
     assert auditor.log() == log
     assert {case["finding_id"]: case["status"] for case in auditor("list")} == {
         auditor.findings["ana", 3]: "dismissed",
         auditor.findings["bia", 3]: "open",
         auditor.findings["caio", 3]: "repay",
     }
+    [removed] = auditor("list", "--removed")
+    assert (removed["finding_id"], removed["balance"]) == (auditor.findings["caio", 3], "500.00")
+    assert (
+        "A correction removed a decided finding of 2025-03"
+        in auditor.attempt("show", removed["case_id"]).stdout
+    )
+    assert "of 2025-03 that a correction removed: 1." in results["cases"].notes[0]
+
+
+def test_a_confirmed_payment_is_followed_until_it_stops(auditor):
+    auditor("mark", *(auditor.findings[each] for each in [("bia", 3), ("caio", 3), ("ana", 5)]), "confirmed")
+    [still_paid], [stopped] = auditor("list", "--still-paid"), auditor("list", "--stopped")
+    assert (still_paid["person_key"], still_paid["monthly_payment"]) == ("bia", "3000.00")
+    assert (stopped["person_key"], stopped["last_paid"]) == ("caio", "2025-03")
+    assert "Their monthly payment: R$ 500.00" in auditor.attempt("list", "--stopped").stderr
+    auditor("mark", auditor.findings["bia", 5], "dismissed")
+    assert not auditor("list", "--still-paid")
+
+
+def test_no_payment_counts_as_stopped_in_a_month_without_its_agency_or_its_trail(auditor, tmp_path):
+    auditor = copy_of(auditor, tmp_path)
+    auditor("mark", auditor.findings["ana", 5], "confirmed")
+    add_items(auditor.home, "2025-06", {"dora": {"basic_pay": 5_000}})
+    other = auditor.home.inbox("payroll") / "2025-06.csv"
+    other.write_text(other.read_text().replace(",A,", ",B,"))
+    publish(auditor.home, "2025-06")
+    assert not auditor("list", "--stopped")
+    add_items(auditor.home, "2025-07", {"ana": {"basic_pay": CEILING}})
+    results = publish(auditor.home, "2025-07")
+    assert results["cases"].metadata["monthly payment stopped"] == 1_000
+    publish(home_with(auditor.home.root, "net_mismatch"), "2025-07")
+    assert not auditor("list", "--stopped")
+
+
+def test_the_trails_that_are_not_followed_as_payments_exist():
+    assert {*ONE_OFF_TRAILS, *NOT_PAYMENT_TRAILS} < TRAILS.keys()
+
+
+def test_a_case_is_overdue_from_the_day_after_its_due_date_until_it_is_answered(auditor):
+    today = now(auditor.home.settings).date()
+    ana, bia = auditor.findings["ana", 5], auditor.findings["bia", 5]
+    auditor("assign", ana, bia, "--owner", "Zélia", "--due", today)
+    assert not auditor("list", "--overdue")
+    auditor("assign", ana, "--due", f"{today - timedelta(days=1):%d/%m/%Y}")
+    [case] = auditor("list", "--overdue", "--owner", "zelia")
+    assert (case["finding_id"], case["owner"]) == (ana, "Zélia")
+    assert not auditor("list", "--owner", "Rita")
+    auditor("mark", ana, "repay")
+    assert not auditor("list", "--overdue")
+    assert auditor("assign", ana, "--due", "2025-01-31")[0]["overdue"] == "true"
+    assert auditor("assign", ana, "--due", "-")[0]["overdue"] == "false"
+
+
+def test_taking_back_a_debt_that_was_partly_repaid_warns(auditor):
+    finding = auditor.findings["ana", 5]
+    auditor("mark", finding, "repay")
+    auditor("repayment", finding, 300)
+    assert "Warning" not in auditor.attempt("mark", finding, "repay", "--amount", 300).stderr
+    assert "Warning: R$ 300.00 was repaid" in auditor.attempt("mark", finding, "confirmed").stderr

@@ -14,7 +14,8 @@ def workbook(folder, rows, language="en"):
         for number, part in enumerate((rows[:1], rows[1:]), start=1):
             sheet = book.add_worksheet(f"{SHEET[language]} {number}")
             sheet.write(0, 0, "A title")
-            for line, row in enumerate([HEADERS[language].values(), *part], start=1):
+            header = [HEADERS[language][name] for name in ("finding_id", "decision", "amount", "note")]
+            for line, row in enumerate([header, *part], start=1):
                 sheet.write_row(line, 1, row)
     return folder / "audit.xlsx"
 
