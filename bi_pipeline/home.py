@@ -49,8 +49,8 @@ class Home:
         if is_new and {path.name for path in self.root.glob("[!.]*")} <= _CONTENTS:
             with suppress(PermissionError):
                 self.root.chmod(0o700)
-        for branch in BRANCHES:
-            self.inbox(branch).mkdir(parents=True, exist_ok=True)
+        for name in (*BRANCHES, "decisions", "registries"):
+            self.inbox(name).mkdir(parents=True, exist_ok=True)
         with self.lock("home"):
             if not (self.root / _RECORD).exists():
                 write_text(self.root / _RECORD, json.dumps({"format": FORMAT}) + "\n")
@@ -78,8 +78,8 @@ class Home:
         """The secret under which CPFs are hashed."""
         return self.key.read()
 
-    def inbox(self, branch: str) -> Path:
-        return self.root / "inbox" / branch
+    def inbox(self, name: str) -> Path:
+        return self.root / "inbox" / name
 
     @property
     def layouts(self) -> Path:

@@ -40,7 +40,10 @@ def run(
 def run_months(home: "Home", months: "Sequence[Month] | None", only: str | None, force: bool) -> None:
     from bi_pipeline.cli.progress import show_progress
     from bi_pipeline.defs.status import open_pipelines
+    from bi_pipeline.flow.decision_inbox import import_new_workbooks
 
+    for outcome in import_new_workbooks(home) if only != "revenue" else ():
+        say("\n  ".join([f"{outcome.workbook}: {outcome.summary}", *outcome.problems]))
     pipelines = {pipeline.branch.name: pipeline for pipeline in open_pipelines(home, only, show_progress())}
     show_progress()("")
     if pipelines:

@@ -12,12 +12,16 @@ from bi_pipeline.defs.retention import delete_old_runs
 from bi_pipeline.defs.runs import INTERRUPTED_TAG, MONTHLY_JOB, PARTITION_TAG, SIDE_BY_SIDE_TAG, job_name
 from bi_pipeline.defs.status import open_pipeline, update_dagster
 from bi_pipeline.errors import UserError
+from bi_pipeline.files import digest
 from bi_pipeline.flow.calendar import now
+from bi_pipeline.flow.configuration import Configuration
+from bi_pipeline.flow.decision_inbox import import_new_workbooks
 from bi_pipeline.flow.faults import explain
 from bi_pipeline.flow.pipeline import used_branches
 from bi_pipeline.flow.polling import SensorCursor, months_to_run, poll
 from bi_pipeline.flow.webhook import announce_stoppage, forget_stoppage
 from bi_pipeline.home import BRANCHES, Home
+from bi_pipeline.warehouse.manifests import published_months
 
 
 def inbox_sensor(home: Home, jobs: Sequence[Any], loaded: Collection[str]) -> dg.SensorDefinition:
@@ -69,13 +73,16 @@ class _Tick:
         polled = poll(home, branch, SensorCursor(**self.cursor.get(branch, {})), time())
         cursor = polled.cursor
         if polled.is_settled and is_loaded and branch in used_branches(home):
+            revised = self._revised_months(home) if branch == "payroll" else {}
             pipeline = open_pipeline(home, branch)
             update_dagster(self.instance, pipeline)
             if not cursor.handled:
                 self.warnings += [str(file.error) for file in pipeline.plan.inbox.refused]
                 self.warnings += pipeline.plan.inbox.ignored_note
             months, cursor = months_to_run(pipeline, cursor)
-            reasons = self._interrupted(branch) | {str(month): str(cursor.since) for month in months}
+            reasons = (
+                revised | self._interrupted(branch) | {str(month): str(cursor.since) for month in months}
+            )
             self.requests += [
                 dg.RunRequest(
                     run_key=f"{branch}-{month}-{reason}",
@@ -93,6 +100,15 @@ class _Tick:
             delete_old_runs(home, self.instance)
             self.cursor["cleaned"] = today
 
+    def _revised_months(self, home: Home) -> dict[str, str]:
+        """Import the dropped workbooks. Returns the published months whose decisions or registries changed."""
+        before = _revisions(home) | self.cursor.get("revisions", {})
+        self.warnings += [outcome.summary for outcome in import_new_workbooks(home)]
+        self.cursor["revisions"] = after = _revisions(home)
+        return {
+            month: str(time()) for month, version in after.items() if version != before.get(month, version)
+        }
+
     def _interrupted(self, branch: str) -> dict[str, str]:
         """By month, the id of each run that the UI's stopping cut short and that is not yet retried."""
         runs = self.instance.get_runs(dg.RunsFilter(tags={INTERRUPTED_TAG: "true"}))
@@ -100,3 +116,11 @@ class _Tick:
         retried = self.cursor.get(f"retried {branch}", [])
         self.cursor[f"retried {branch}"] = [run.run_id for run in runs]
         return {run.tags[PARTITION_TAG]: run.run_id for run in runs if run.run_id not in retried}
+
+
+def _revisions(home: Home) -> dict[str, str]:
+    configuration = Configuration(home)
+    return {
+        str(month): digest(configuration.decisions.digest_until(month))
+        for month in published_months(home, "payroll")
+    }

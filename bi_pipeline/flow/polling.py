@@ -32,7 +32,9 @@ class PollResult:
 
 
 def poll(home: Home, branch: str, cursor: SensorCursor, time: float) -> PollResult:
-    paths = [path for file in input_paths(home.inbox(branch)).values() for path in (file, options_path(file))]
+    folders = [branch, "registries"] if branch == "payroll" else [branch]
+    files = [file for folder in folders for file in input_paths(home.inbox(folder)).values()]
+    paths = [path for file in files for path in (file, options_path(file))]
     # A file that came early is due once its month begins.
     listing = digest(
         [(path, file_signature(path)) for path in paths if path.exists()], Month.of(now(home.settings))

@@ -8,6 +8,7 @@ from bi_pipeline.month import Month
 from bi_pipeline.payroll.cases.words import STATUSES
 from bi_pipeline.payroll.filter.density import KNEE
 from bi_pipeline.reports.audit import page_data
+from bi_pipeline.reports.audit.case_summary import case_summary
 from bi_pipeline.reports.audit.labels import class_labels, label_missing_fields, severity_labels
 from bi_pipeline.reports.audit.previews import previews
 from bi_pipeline.reports.audit.sheets import sheets
@@ -69,6 +70,7 @@ def _render_page(
         "anonymous": anonymous,
         "workbook": workbook,
         "totals": totals,
+        "case_summary": case_summary(db, tables, month),
         "breakdowns": breakdowns,
         "runs": page_data.trail_runs(db),
         "label_missing_fields": partial(label_missing_fields, _=_),
