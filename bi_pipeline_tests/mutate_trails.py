@@ -106,7 +106,7 @@ class MutationPlugin:
                 self.survivors[trail.name].remove(mutant)  # It is not valid SQL, so it counts neither way.
                 continue
             rows = db.execute(f"DELETE FROM {table} RETURNING *").fetchall()
-            hits = [payrolls.Hit(*row) for row in sorted((int(row[0]), *row[2:]) for row in rows)]
+            hits = [payrolls.Hit(*row) for row in sorted((int(row[0]), *row[2:5]) for row in rows)]
             self.mutant_hits.setdefault((trail.name, mutant), {})[len(self.audits)] = hits
         self.insert_hits(db, trail, table, audited)
 

@@ -31,7 +31,7 @@ _TABLES = {
         SELECT *, 'trail_' || if(line < 3, {TRAILS - 1}, line % {TRAILS - 1}) AS trail,
             line + 0.25 AS amount_at_stake, 'F' || line AS finding_id, 'C' || line AS case_id,
             'A synthetic reason of the usual length: R$ ' || gross || ' is above its limit.' AS reason,
-            false AS set_aside
+            false AS set_aside, false AS widespread
         FROM payslips WHERE line < {{findings}}""",
     "finding_statuses": "SELECT finding_id, 'open' AS status FROM findings",
     "trail_runs": f"""

@@ -1,37 +1,39 @@
 """The audit trails, their findings, and what the filter would have lost of them."""
 
-from functools import cache
+from functools import cache, partial
 
 import dagster as dg
 from dagster import AssetCheckSpec, AssetExecutionContext
 
 from bi_pipeline.defs.assets.filter import (
-    every_trail,
     payslip_scores,
     payslip_signals,
 )
 from bi_pipeline.defs.assets.payroll import payslip_facts, payslips
+from bi_pipeline.defs.assets.registries import registry_matches
 from bi_pipeline.defs.decorator import Inputs, monthly_asset
 from bi_pipeline.defs.external_assets import LAW
 from bi_pipeline.defs.resources import Events, WarehouseResource
 from bi_pipeline.flow.configuration import Configuration
 from bi_pipeline.payroll.audit.catalogue import BUILT_IN
-from bi_pipeline.payroll.audit.findings import join_findings
+from bi_pipeline.payroll.audit.engine import Audit
+from bi_pipeline.payroll.audit.findings import LAW_CHECK, join_findings
 from bi_pipeline.payroll.audit.loss import measure_loss
 from bi_pipeline.payroll.audit.trail import Trail
 from bi_pipeline.payroll.audit.trail_runs import RUNS_CHECK, audit_set_aside, run_trail, trail_tables
 from bi_pipeline.payroll.filter.unusual import list_unusual
+from bi_pipeline.payroll.law.tables import PARAMETERS
 from bi_pipeline.warehouse.tables import audit as tables
 from bi_pipeline.warehouse.tables.filter import UNUSUAL_PAYSLIPS
+
+
+def _audit_inputs(audit: Audit) -> Inputs:
+    return Inputs(audit.settings, audit.monthly_settings, audit.earlier, audit.joined_assets)
 
 
 @cache
 def trail_asset(trail: Trail) -> dg.AssetsDefinition:
     """A trail is written as an SQL file, which is where its asset's code link leads."""
-
-    def this_trail(configuration: Configuration) -> Inputs:
-        audit = configuration.audit.only(trail)
-        return Inputs(audit.settings, audit.monthly_settings, audit.earlier)
 
     @monthly_asset(
         name=trail.step_name,
@@ -39,9 +41,9 @@ def trail_asset(trail: Trail) -> dg.AssetsDefinition:
         group="trails",
         kinds={"sql", "duckdb"},
         metadata={"file": trail.file or str(BUILT_IN / f"{trail.name}.sql")},
-        deps=[payslips, payslip_facts, payslip_scores],
+        deps=[payslip_facts, payslip_scores],
         tables=trail_tables(trail),
-        inputs=this_trail,
+        inputs=lambda configuration: _audit_inputs(configuration.audit.only(trail)),
         check_specs=[
             AssetCheckSpec(
                 RUNS_CHECK, asset=trail.step_name, description="The trail's header and SQL are sound."
@@ -56,7 +58,8 @@ def trail_asset(trail: Trail) -> dg.AssetsDefinition:
 
 def _trail_results(configuration: Configuration) -> Inputs:
     audit = configuration.audit
-    return Inputs(audit.settings, deps=[trail.step_name for trail in audit.trails])
+    law = partial(audit.law.in_force, PARAMETERS)
+    return Inputs(audit.settings, law, deps=[trail.step_name for trail in audit.trails])
 
 
 @monthly_asset(
@@ -65,7 +68,7 @@ def _trail_results(configuration: Configuration) -> Inputs:
     deps=[payslips, payslip_facts, payslip_scores, LAW],
     tables=[tables.SET_ASIDE_AUDIT, tables.SET_ASIDE_STATUS, tables.SET_ASIDE_UNAUDITED],
     settings=["audit.set_aside_share"],
-    inputs=every_trail,
+    inputs=lambda configuration: _audit_inputs(configuration.audit),
     check_specs=[
         AssetCheckSpec(
             RUNS_CHECK,
@@ -83,14 +86,16 @@ def set_aside_audit(context: AssetExecutionContext, warehouse: WarehouseResource
 @monthly_asset(
     group="audit",
     kinds={"duckdb"},
-    deps=[payslip_facts, set_aside_audit],
-    tables=[tables.FINDINGS, tables.TRAIL_RUNS],
+    deps=[payslip_facts, set_aside_audit, registry_matches],
+    tables=[tables.FINDINGS, tables.TRAIL_RUNS, tables.AUDIT_WARNINGS],
     inputs=_trail_results,
+    check_specs=[
+        AssetCheckSpec(LAW_CHECK, asset="findings", description="The law's yearly tables cover the month.")
+    ],
 )
 def findings(context: AssetExecutionContext, warehouse: WarehouseResource) -> Events:
     """Every trail's findings, with the reason and the amount at stake. Leads for an auditor, not proof."""
-    audit = warehouse.configuration.audit
-    yield from warehouse.materialize(context, join_findings, audit.trails, audit.language)
+    yield from warehouse.materialize(context, join_findings, warehouse.configuration.audit)
 
 
 @monthly_asset(

@@ -2,10 +2,10 @@
 
 import re
 import unicodedata
-from codecs import BOM_UTF16_BE, BOM_UTF16_LE
 from pathlib import Path
 
 from bi_pipeline.errors import UserError, suggestion
+from bi_pipeline.files import read_user_text
 from bi_pipeline.home import Home
 from bi_pipeline.payroll.audit.engine import Audit
 from bi_pipeline.payroll.audit.trail import Trail, parse_trail
@@ -19,7 +19,8 @@ RESERVED = {"runs"}
 
 def load_audit(home: Home) -> Audit:
     """The home's enabled trails, with its law tables and its language."""
-    return Audit(tuple(load_trails(home)), load_law(home.law), home.settings.language)
+    law = load_law(home.law, home.settings.audit.body)
+    return Audit(tuple(load_trails(home)), law, home.settings.language)
 
 
 def built_in_trails() -> list[Trail]:
@@ -64,10 +65,6 @@ def _slug(stem: str) -> str:
 
 def _read_text(path: Path) -> str:
     try:
-        content = path.read_bytes()
+        return read_user_text(path)
     except OSError as error:
         raise UserError(f"the file cannot be read ({error.strerror}). Mend or remove it.") from None
-    try:
-        return content.decode("utf-16" if content.startswith((BOM_UTF16_LE, BOM_UTF16_BE)) else "utf-8-sig")
-    except UnicodeDecodeError:
-        return content.decode("cp1252", "replace")

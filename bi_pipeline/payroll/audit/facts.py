@@ -1,6 +1,7 @@
 """One wide row per payslip, so that no trail has to scan the items."""
 
 from bi_pipeline.payroll.audit.sums import CLASS_SUMS, sum_items_by_class
+from bi_pipeline.payroll.audit.vocabulary import BONDS, KINSHIPS, POST_KINDS, STATUSES, meaning_sql
 from bi_pipeline.step import StepContext, StepOutput
 from bi_pipeline.warehouse.database import read_sql
 from bi_pipeline.warehouse.schema import MONEY, Column, Table
@@ -15,6 +16,7 @@ REGULAR_CLASSES = (
     "position",
     "unhealthy_allowance",
     "danger_allowance",
+    "special_benefit",
 )
 
 SUMS = {
@@ -22,10 +24,6 @@ SUMS = {
     "unknown_income": "Earnings of no known class: all of them, where the source gives only totals.",
     "unknown_deduction": "Deductions of no known class, likewise.",
 }
-
-# Where the source does not state a status or a bond, the category's name often does.
-_STATUS_PATTERNS = {"retired": r"aposentad|inativ|\bretire", "pensioner": "pensionista|pensioner"}
-_BOND_PATTERNS = {"intern": r"estagi[aá]ri|\binterns?\b"}
 
 # The fewest payslips from which an agency's usual practice is inferred.
 _MIN_PAYSLIPS = 10
@@ -41,6 +39,7 @@ PAYSLIP_FACTS = Table(
         *(Column(name, MONEY, description) for name, description in SUMS.items()),
         Column("regular_pay", MONEY, f"What recurs each month: {', '.join(REGULAR_CLASSES)}."),
         Column("ceiling_pay", MONEY, "What counts towards the ceiling, overtime apart, after the cut."),
+        Column("ceilings", "INTEGER", "How many ceilings it has: one for each post or retirement it pays."),
         Column("reversals", MONEY, "Earnings taken back as negative items, as a positive sum."),
         Column("usual_meal", MONEY, "The meal allowance that most of the scope's recipients get, if any."),
         Column("meal_items", "INTEGER", "How many items pay the meal allowance."),
@@ -48,30 +47,49 @@ PAYSLIP_FACTS = Table(
         Column("person_payslips", "INTEGER", "The person's payslips in the month; 1 where none is known."),
         Column("post_key", "UBIGINT", "Equal for a person's payslips that pay the same post."),
         Column("scope", "INTEGER", "Numbers the month's pairs of file and agency."),
+        Column(
+            "person", "VARCHAR", "Equal for a person's payslips of the month, across sources. Never NULL."
+        ),
+        Column("left_out", "VARCHAR", "Why no trail judges it: `not_paid`, or a `copy` from another source."),
+        Column("post_kind", "VARCHAR", "By the post's title: `teacher`, `health`, `elected` or `other`."),
+        Column("second_post_kind", "VARCHAR", "The same for `second_post`."),
+        Column("kinship", "VARCHAR", f"By the pension's words: {', '.join(f'`{k}`' for k in KINSHIPS)}."),
+        Column("is_military", "BOOLEAN", "Whether the bond or the pension is military."),
+        Column("general_scheme", "BOOLEAN", "Whether the bond or a rubric's name puts it under the INSS."),
     ),
 )
 
 _OTHER_AGGREGATES = ("reversals", "meal_items", "rubric_set")
+_WORDS = "hash(category, post, second_post, relationship, pension_kind)"
 
 
 def build_payslip_facts(context: StepContext) -> StepOutput:
-    sums = sum_items_by_class(context)
-    scopes = read_sql(__file__, "sql/scopes.sql", sums=sums, min_payslips=_MIN_PAYSLIPS)
-    context.db.execute(f"CREATE OR REPLACE TEMP TABLE scopes AS {scopes}")
+    db, sums = context.db, sum_items_by_class(context)
+    meanings = read_sql(
+        __file__,
+        "sql/meanings.sql",
+        words=_WORDS,
+        status=meaning_sql("category", STATUSES),
+        bond=meaning_sql("category", BONDS),
+        bond_of_post=meaning_sql("post", BONDS),
+        post_kind=meaning_sql("post", POST_KINDS),
+        second_post_kind=meaning_sql("second_post", POST_KINDS),
+        kinship=meaning_sql("concat_ws(' ', relationship, pension_kind)", KINSHIPS),
+    )
+    db.execute(f"CREATE OR REPLACE TEMP TABLE meanings AS {meanings}")
+    tables = {"sums": sums, "meanings": "meanings", "words": _WORDS}
+    scopes = read_sql(__file__, "sql/scopes.sql", min_payslips=_MIN_PAYSLIPS, **tables)
+    db.execute(f"CREATE OR REPLACE TEMP TABLE scopes AS {scopes}")
+    db.execute(
+        f"CREATE OR REPLACE TEMP TABLE people AS {read_sql(__file__, 'sql/people.sql', scopes='scopes')}"
+    )
     facts = read_sql(
         __file__,
         "sql/payslip_facts.sql",
-        sums=sums,
         scopes="scopes",
-        implied_status=_implied_by_category(_STATUS_PATTERNS),
-        implied_bond=_implied_by_category(_BOND_PATTERNS),
+        people="people",
         sum_columns=", ".join(f"coalesce({name}, 0) AS {name}" for name in [*CLASS_SUMS, *_OTHER_AGGREGATES]),
         regular_pay=" + ".join(f"coalesce(sums.{name}, 0)" for name in REGULAR_CLASSES),
+        **tables,
     )
     return StepOutput({PAYSLIP_FACTS: facts, PAYSLIP_SCOPES: "FROM scopes ORDER BY scope"})
-
-
-def _implied_by_category(patterns: dict[str, str]) -> str:
-    """SQL for the first key whose pattern matches the category's name."""
-    cases = (f"WHEN regexp_matches(category, '{regex}', 'i') THEN '{key}'" for key, regex in patterns.items())
-    return f"CASE {' '.join(cases)} END"

@@ -16,7 +16,10 @@ def create_hits_table(db: Database) -> str:
     """Returns the name of an empty temporary table."""
     db.execute(f"""
         CREATE OR REPLACE TEMP TABLE trail_hits
-        (payslip_id VARCHAR, trail VARCHAR, amount_at_stake {MONEY}, reason VARCHAR, facts VARCHAR)
+        (
+            payslip_id VARCHAR, trail VARCHAR, amount_at_stake {MONEY}, reason VARCHAR, facts VARCHAR,
+            confidence DOUBLE, practice VARCHAR
+        )
     """)
     return "trail_hits"
 
@@ -47,8 +50,9 @@ def _insert_statement(trail: Trail, hits: str, result: str) -> str:
         INSERT INTO {hits}
         SELECT payslip_id::VARCHAR, {literal(trail.name)}, coalesce(sum(amount_at_stake::{MONEY}), 0),
             coalesce(nullif({_concat("reason")}, ''), {literal(trail.title)}),
-            md5(coalesce({_concat(f"coalesce(facts::VARCHAR, amount_at_stake::{MONEY}::VARCHAR)")}, ''))[:12]
-        FROM ({result} UNION ALL BY NAME (SELECT NULL AS facts WHERE false))
+            md5(coalesce({_concat(f"coalesce(facts::VARCHAR, amount_at_stake::{MONEY}::VARCHAR)")}, ''))[:12],
+            max(try_cast(confidence AS DOUBLE)), md5(min(practice::VARCHAR))[:12]
+        FROM ({result} UNION ALL BY NAME (SELECT NULL AS facts, NULL AS confidence, NULL AS practice LIMIT 0))
         GROUP BY 1
     """
 

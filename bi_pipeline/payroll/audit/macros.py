@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from functools import cache
+from typing import TypeAlias
 
 from bi_pipeline.language import Language, month_name, separators
 from bi_pipeline.month import Month
@@ -17,15 +18,27 @@ MACROS = {
     "quantity(x)": "A number with up to two decimals, such as `37.5` or `37,5`.",
     "month_of(date)": "`March 2025` or `março de 2025`.",
     "month_start(), month_end()": "The first and last day of the audited month.",
-    "pss_due(base, scope), irrf_due(base, scope)": "The tax on a base, for a trail that lists that table.",
+    "pss_due(base, scope)": "The tax on a base, for a trail that lists that table. So too `inss_due`, "
+    "`irrf_due`.",
+    "match_strength(match)": "How a person was [matched to a registry](registries.md), in words.",
 }
+
+ScopeLaw: TypeAlias = tuple[Value | None, tuple[tuple[str, Value | None], ...]]
+"""A scope's value of a law table, and those of the posts that have their own."""
 
 
 def define_macros(db: Database, month: Month, language: Language, messages: Collection[str]) -> None:
     """`messages` are the texts that the trails pass to `gettext`."""
     digits = "format('{:,.2f}', round(x::DECIMAL(38,6), 2)::DOUBLE)"
+    _ = Translator(language)
+    strengths = {
+        "cpf": _("Matched by the whole CPF."),
+        "mask_and_name": _("Matched by the masked CPF and the name."),
+        "name_and_birth": _("Matched only by the name and the date of birth."),
+    }
     macros = {
-        "gettext(message)": _translation(messages, Translator(language)),
+        "gettext(message)": _lookup({text: _.gettext(text) for text in messages}),
+        "match_strength(message)": _lookup(strengths),
         "localised(english, portuguese)": "portuguese" if language == "pt-BR" else "english",
         "two_decimals(x)": f"translate({digits}, ',.', {literal(separators(language))})",
         "money(x)": "CASE WHEN round(x, 2) < 0 THEN '-R$ ' ELSE 'R$ ' END || two_decimals(abs(x))",
@@ -37,8 +50,8 @@ def define_macros(db: Database, month: Month, language: Language, messages: Coll
     db.execute(";".join(f"CREATE OR REPLACE TEMP MACRO {call} AS {body}" for call, body in macros.items()))
 
 
-def _translation(messages: Collection[str], _: Translator) -> str:
-    cases = " ".join(f"WHEN {literal(text)} THEN {literal(_.gettext(text))}" for text in sorted(messages))
+def _lookup(texts: Mapping[str, str]) -> str:
+    cases = " ".join(f"WHEN {literal(key)} THEN {literal(text)}" for key, text in sorted(texts.items()))
     return f"CASE message {cases} ELSE message END" if cases else "message"
 
 
@@ -49,21 +62,29 @@ def _month_patterns(language: Language) -> str:
     return f"[{', '.join(map(literal, names))}]"
 
 
-def law_expression(values: Mapping[int, Value]) -> str:
-    """An expression for a law value, which is a constant unless the scopes differ in it."""
-    scopes: dict[Value, list[int]] = {}
-    for scope, value in values.items():
-        scopes.setdefault(value, []).append(scope)
-    if len(scopes) == 1:
-        return _value_expression(next(iter(scopes)))
-    cases = (
-        f"WHEN scope IN {tuple(group)} THEN {_value_expression(value)}" for value, group in scopes.items()
+def law_expression(values: Mapping[int, ScopeLaw]) -> str:
+    """An expression for a law value, which is a constant unless the scopes or the posts differ in it."""
+    scopes: dict[ScopeLaw, list[int]] = {}
+    for scope, law in values.items():
+        scopes.setdefault(law, []).append(scope)
+    if len(scopes) <= 1:
+        return _scope_expression(*next(iter(scopes), (None, ())))
+    cases = (f"WHEN scope IN {tuple(group)} THEN {_scope_expression(*law)}" for law, group in scopes.items())
+    return f"CASE {' '.join(cases)} END"
+
+
+def _scope_expression(value: Value | None, by_post: tuple[tuple[str, Value | None], ...]) -> str:
+    names = ("lower(strip_accents(post))", "lower(strip_accents(category))", "bond")
+    cases = " ".join(
+        f"WHEN {' OR '.join(f'{name} GLOB {literal(post)}' for name in names)} THEN {_value_expression(own)}"
+        for post, own in by_post
     )
-    return f"CASE {' '.join(cases)} END" if scopes else "NULL::DECIMAL(18,4)"
+    return f"CASE {cases} ELSE {_value_expression(value)} END" if cases else _value_expression(value)
 
 
-def _value_expression(value: Value) -> str:
+def _value_expression(value: Value | None) -> str:
     if not isinstance(value, Brackets):
-        return f"{value:f}::DECIMAL(18,4)"
-    terms = (f"{step}::DOUBLE * greatest(base::DOUBLE - {start}, 0)" for start, step in value.increments())
+        return f"{'NULL' if value is None else format(value, 'f')}::DECIMAL(18,4)"
+    taxed = "if(base > {0}, base::DOUBLE, 0)" if value.whole_base else "greatest(base::DOUBLE - {0}, 0)"
+    terms = (f"{step}::DOUBLE * {taxed.format(start)}" for start, step in value.increments())
     return f"round({' + '.join(terms)}, 2)"

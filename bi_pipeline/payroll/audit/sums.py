@@ -1,7 +1,9 @@
 """Each payslip's items summed by class."""
 
 import math
+import re
 
+from bi_pipeline.intake.names import fold
 from bi_pipeline.payroll.classes import DEDUCTION_CLASSES, INCOME_CLASSES
 from bi_pipeline.step import StepContext
 from bi_pipeline.warehouse.database import literal, read_sql
@@ -22,8 +24,13 @@ PAYSLIPS_PER_PASS = 400_000
 def sum_items_by_class(context: StepContext) -> str:
     """A query with a row for each payslip that has items. A class that the payslip lacks is NULL."""
     db = context.db
-    found = db.execute("SELECT DISTINCT class, kind FROM payslip_items WHERE kind <> 'memo'").fetchall()
-    targets = {pair: _target_sum(*pair) for pair in found}
+    items = _items_query(context)
+    found = db.execute(f"""
+        SELECT DISTINCT class, kind, CASE WHEN class = 'pss' THEN rubric END FROM ({items})
+        WHERE kind <> 'memo'
+    """).fetchall()
+    targets = {(item_class, kind): _target_sum(item_class, kind) for item_class, kind, _ in found}
+    inss = ", ".join(literal(rubric) for *_, rubric in found if rubric and _names_only_inss(rubric))
     present = sorted({name for name, _ in targets.values() if name in CLASS_SUMS})
     # Each sum has an integer slot, which is much faster to compare than a class and a kind.
     slot_of = {name: slot for slot, name in enumerate(present)}
@@ -45,6 +52,8 @@ def sum_items_by_class(context: StepContext) -> str:
         query = read_sql(
             __file__,
             "sql/item_sums.sql",
+            items=items,
+            is_inss=f"rubric IN ({inss})" if inss else "false",
             slots=slots or "('', '', -1, false)",
             sums=", ".join(f"sum({term})::{MONEY} AS {name}" for name, term in sums.items()),
             passes=len(paths),
@@ -53,6 +62,27 @@ def sum_items_by_class(context: StepContext) -> str:
         db.execute(f"COPY ({query}) TO {literal(path)} (FORMAT parquet)")
     absent = "".join(f", NULL::{MONEY} AS {name}" for name in CLASS_SUMS if name not in present)
     return f"SELECT *{absent} FROM ({scan(paths)})"
+
+
+def _items_query(context: StepContext) -> str:
+    """The items, with what was earned before the month that the payroll pays for as back pay."""
+    # Some payrolls are dated a month after the one that they pay for.
+    [(usual, earliest)] = context.db.execute(f"""
+        SELECT arg_max(earned, (items, earned)), min(earned) FROM (
+            SELECT coalesce(earned_month, '{context.month}') AS earned, count(*) AS items
+            FROM payslip_items GROUP BY ALL
+        )
+    """).fetchall()
+    paid_for = str(context.month - 1 if usual == str(context.month - 1) else context.month)
+    if not earliest or earliest >= paid_for:
+        return "FROM payslip_items"
+    is_pay = f"(kind = 'income' OR class IN {tuple(set(INCOME_CLASSES) - {'thirteenth_advance'})})"
+    arrears = f"CASE WHEN earned_month < '{paid_for}' AND {is_pay} THEN 'back_pay' ELSE class END"
+    return f"SELECT * REPLACE ({arrears} AS class) FROM payslip_items"
+
+
+def _names_only_inss(rubric: str) -> bool:
+    return bool(re.search("inss|rgps", fold(rubric))) and not re.search("pss|rpps", fold(rubric))
 
 
 def _target_sum(item_class: str, kind: str) -> tuple[str, bool]:

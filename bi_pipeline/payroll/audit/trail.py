@@ -22,9 +22,12 @@ HEADER_KEYS = {
     "title pt-br": "The same in Portuguese.",
     "legal basis": "Required. The rule that a finding would break.",
     "confirmed": "`yes` if the legal basis was checked against a source. The default is `no`.",
+    "statistical": "`yes` if its rule is learned from the payroll, and is no law.",
+    "federal": "`yes` if its law binds only the Union. It is then not applicable to a state or a town.",
     "severity": "Required: `low`, `medium` or `high`.",
     "needs": "Required. Columns and item classes that a source must show, with `,` for and, `|` for or. "
-    "`history` asks for an earlier month of the same agency.",
+    "`history` asks for an earlier month of the same agency, "
+    "and `registry.NAME` for a [registry](registries.md).",
     "law": "The law tables that it uses.",
     "looks back": "The earlier months that it reads: a number up to 24, or `year` for those since January.",
     "flags": "For the catalogue: the condition, in words.",
@@ -35,7 +38,16 @@ REQUIRED_KEYS = ("title", "legal basis", "severity", "needs")
 
 HISTORY = "history"
 UNIVERSAL_FIELDS = frozenset({"month", "payslip_id", "category", "gross", "deductions", "net"})
-FIELDS = frozenset({*PAYSLIPS.column_names, *CLASSES, HISTORY})
+FIELDS = frozenset({*PAYSLIPS.column_names, *CLASSES, "post_kind", "kinship", HISTORY})
+REGISTRY_PREFIX = "registry."
+
+JOINED_TABLES = {
+    "registry_files": "registry_matches",
+    "registry_matches": "registry_matches",
+    "watched_items": "registry_matches",
+    "pay_rule_departures": "pay_rules",
+}
+"""The tables that a trail may join besides the payroll's own, each with the asset that writes it."""
 
 _GETTEXT_CALL = re.compile(r"\bgettext\(\s*'((?:[^']|'')+)'\s*\)")
 
@@ -48,6 +60,8 @@ class Trail:
     title_pt: str = ""
     legal_basis: str = ""
     confirmed: bool = False
+    statistical: bool = False
+    federal: bool = False
     severity: Severity = "low"
     needs: tuple[tuple[str, ...], ...] = ()
     """A source must show one field of each group."""
@@ -75,6 +89,13 @@ class Trail:
     def tokens(self) -> frozenset[str]:
         """Every word of its SQL, comments apart."""
         return frozenset(re.findall(r"\w+", self._statement))
+
+    @cached_property
+    def joined_assets(self) -> frozenset[str]:
+        """The assets whose tables it joins, or which tell whether a registry that it needs is there."""
+        needed = {"registry_matches" for group in self.needs for n in group if n.startswith(REGISTRY_PREFIX)}
+        named = {asset for table, asset in JOINED_TABLES.items() if table in self.tokens | needed}
+        return frozenset({*named, "payslips"} if self.file else named)
 
     @property
     def _statement(self) -> str:
@@ -115,7 +136,9 @@ def parse_trail(name: str, text: str, file: str = "") -> Trail:
         title=header["title"],
         title_pt=header.get("title pt-br", ""),
         legal_basis=header["legal basis"],
-        confirmed=_parse_choice("confirmed", header.get("confirmed", "no"), ("yes", "no")) == "yes",
+        confirmed=_is_yes(header, "confirmed"),
+        statistical=_is_yes(header, "statistical"),
+        federal=_is_yes(header, "federal"),
         severity=cast(Severity, _parse_choice("severity", header["severity"], get_args(Severity))),
         needs=tuple(group for group in needs if group),
         law=_parse_names(header.get("law", ""), ",", frozenset(PARAMETERS), "law table"),
@@ -156,9 +179,13 @@ def _split(text: str, separator: str) -> tuple[str, ...]:
 def _parse_names(text: str, separator: str, known: frozenset[str], kind: str) -> tuple[str, ...]:
     names = tuple(dict.fromkeys(_split(text.lower(), separator)))
     for name in names:
-        if name not in known:
+        if name not in known and not (kind == "field" and name.startswith(REGISTRY_PREFIX)):
             raise UserError(f'there is no {kind} "{name}". {suggestion(name, known)}')
     return names
+
+
+def _is_yes(header: dict[str, str], key: str) -> bool:
+    return _parse_choice(key, header.get(key, "no"), ("yes", "no")) == "yes"
 
 
 def _parse_choice(key: str, value: str, choices: tuple[str, ...]) -> str:

@@ -9,36 +9,60 @@ from pathlib import Path
 from typing import Any, get_args
 
 from bi_pipeline.errors import UserError, suggestion
+from bi_pipeline.files import read_user_text
+from bi_pipeline.intake.names import unaccented
 from bi_pipeline.month import Month
 from bi_pipeline.payroll.law.tables import PARAMETERS, TAXES, Brackets, Law, Level, Timeline, TimelineEntry
+from bi_pipeline.settings.audit import Body
 
 BUILT_IN_FOLDER = Path(__file__).parent
 AMOUNT_LIMIT = 10**9
 
+_BODY_FILES = {
+    "federal": ["union.toml"],
+    "state": ["local.toml", "attorneys.toml"],
+    "state_court": ["local.toml", "court_staff.toml"],
+    "town": ["local.toml", "attorneys.toml"],
+}
 
-def load_law(folder: Path | None = None) -> Law:
-    """The built-in tables, overridden month by month by those in `folder`."""
-    merged: dict[tuple[str, str, str], Timeline] = {}
-    for path in _files(BUILT_IN_FOLDER) + (_user_files(folder) if folder else []):
+
+def load_law(folder: Path | None = None, body: Body | None = None) -> Law:
+    """The built-in tables for a kind of body, overridden month by month by those in `folder`."""
+    built_in = list(_read_timelines(BUILT_IN_FOLDER / "federal.toml"))
+    if body:
+        built_in += body_timelines(body)
+    merged = {
+        _key(each): replace(each, presumed=frozenset(each.entries)) if each.level == "general" else each
+        for each in built_in
+    }
+    for path in _user_files(folder) if folder else []:
         for timeline in _read_timelines(path):
-            if path.parent == BUILT_IN_FOLDER and timeline.level == "general":
-                timeline = replace(timeline, presumed=frozenset(timeline.entries))
-            key = (timeline.parameter, timeline.level, timeline.pattern)
-            if old := merged.pop(key, None):
+            if old := merged.pop(_key(timeline), None):
                 timeline = replace(
                     timeline,
                     entries={**old.entries, **timeline.entries},
                     presumed=old.presumed - set(timeline.entries),
                     unconfirmed=old.unconfirmed - set(timeline.entries) | timeline.unconfirmed,
+                    until=timeline.until or old.until,
                 )
-            merged[key] = timeline
+            merged[_key(timeline)] = timeline
     latest_first = list(merged.values())[::-1]
-    return Law(tuple(sorted(latest_first, key=_precedence)))
+    return Law(tuple(sorted(latest_first, key=_precedence)), body)
 
 
-def _precedence(timeline: Timeline) -> tuple[int, bool]:
+def body_timelines(body: Body) -> list[Timeline]:
+    """The tables that take the place of the federal ones, or add to them, for a kind of body."""
+    return [each for name in _BODY_FILES[body] for each in _read_timelines(BUILT_IN_FOLDER / "bodies" / name)]
+
+
+def _key(timeline: Timeline) -> tuple[str, ...]:
+    return timeline.parameter, timeline.level, timeline.pattern, timeline.post
+
+
+def _precedence(timeline: Timeline) -> tuple[int, bool, bool]:
     """Agency before source before general; within a level, an exact name before a wildcard."""
-    return get_args(Level).index(timeline.level), any(mark in timeline.pattern for mark in "*?[")
+    pattern, post = (any(mark in text for mark in "*?[") for text in (timeline.pattern, timeline.post))
+    return get_args(Level).index(timeline.level), pattern, post
 
 
 def _files(folder: Path, pattern: str = "*.[tT][oO][mM][lL]") -> list[Path]:
@@ -54,18 +78,30 @@ def _user_files(folder: Path) -> list[Path]:
 
 def _read_timelines(path: Path) -> Iterator[Timeline]:
     try:
-        document = tomllib.loads(path.read_text(encoding="utf-8-sig"), parse_float=Decimal)
-    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
+        document = tomllib.loads(read_user_text(path), parse_float=Decimal)
+    except tomllib.TOMLDecodeError as error:
         raise UserError(
-            f"{path} is not valid TOML in UTF-8: {error}. Write each value as 2025-01 = 1234.56."
+            f"{path} is not valid TOML: {error}. Write each value as 2025-01 = 1234.56."
         ) from None
     for level in ("agency", "source"):
         for pattern, tables in _require_table(document.pop(level, {}), f"{path}, [{level}]").items():
-            for parameter, table in _require_table(tables, f'{path}, [{level}."{pattern}"]').items():
-                location = f'{path}, [{level}."{pattern}".{parameter}]'
-                yield _parse_timeline(parameter, level, pattern.strip().casefold(), table, location)
-    for parameter, table in document.items():
-        yield _parse_timeline(parameter, "general", "*", table, f"{path}, [{parameter}]")
+            section = f'{path}, [{level}."{pattern}"'
+            own = _require_table(tables, f"{section}]")
+            yield from _parse_section(own, level, pattern.strip().casefold(), f"{section}.")
+    yield from _parse_section(document, "general", "*", f"{path}, [")
+
+
+def _parse_section(tables: dict[str, Any], level: Level, pattern: str, prefix: str) -> Iterator[Timeline]:
+    """The tables of one agency, one source or everyone. `prefix` starts their location in a message."""
+    for post, own in _require_table(tables.pop("post", {}), f"{prefix}post]").items():
+        for parameter, table in _require_table(own, f'{prefix}post."{post}"]').items():
+            location = f'{prefix}post."{post}".{parameter}]'
+            if parameter in TAXES or not post.strip():
+                raise UserError(f"{location}: name a post, and an amount such as the ceiling, not a tax.")
+            timeline = _parse_timeline(parameter, level, pattern, table, location)
+            yield replace(timeline, post=unaccented(post.strip()))
+    for parameter, table in tables.items():
+        yield _parse_timeline(parameter, level, pattern, table, f"{prefix}{parameter}]")
 
 
 def _require_table(value: object, location: str) -> dict[str, Any]:
@@ -80,7 +116,7 @@ def _parse_timeline(parameter: str, level: Level, pattern: str, table: object, l
             f'{location}: there is no law table "{parameter}". {suggestion(parameter, PARAMETERS)}'
         )
     lines = _require_table(table, location)
-    unconfirmed = lines.pop("unconfirmed", [])
+    until, unconfirmed = lines.pop("until", None), lines.pop("unconfirmed", [])
     if not isinstance(unconfirmed, list):
         unconfirmed = [unconfirmed]
     try:
@@ -90,6 +126,7 @@ def _parse_timeline(parameter: str, level: Level, pattern: str, table: object, l
             pattern,
             {Month.parse(month): _parse_entry(parameter, month, value) for month, value in lines.items()},
             frozenset(Month.parse(str(month)) for month in unconfirmed),
+            until=None if until is None else Month.parse(str(until)),
         )
     except UserError as error:
         raise UserError(f"{location}: {error}") from None
@@ -108,6 +145,8 @@ def _parse_entry(parameter: str, month: str, value: Any) -> TimelineEntry:
 
 
 def _parse_brackets(month: str, value: Any) -> Brackets:
+    if isinstance(value, dict) and list(value) == ["whole_base"]:
+        return replace(_parse_brackets(month, value["whole_base"]), whole_base=True)
     pairs = value if isinstance(value, list) else []
     if not (
         pairs

@@ -16,10 +16,10 @@ WITH paid AS (
     FROM audited
     WHERE basic_pay + subsidio + unknown_income > 0 AND person_payslips = 1 AND reversals = 0
         AND coalesce(bond, '') NOT IN ('intern', 'military', 'seconded')
-        AND status IS DISTINCT FROM 'pensioner' AND payslip_type IS DISTINCT FROM 'supplementary'
+        AND coalesce(status, 'active') IN ('active', 'retired') AND payslip_type IS DISTINCT FROM 'supplementary'
         AND NOT coalesce(entry_date >= month_start() OR least(exit_date, death_date) <= month_end(), false)
 )
-SELECT payslip_id, minimum_wage - pay AS amount_at_stake,
+SELECT payslip_id, minimum_wage - pay AS amount_at_stake, pay AS practice,
     format(gettext(
         'Pay of {} is {} below the minimum wage of {}.'
     ), money(pay), money(minimum_wage - pay), money(minimum_wage)) AS reason

@@ -1,6 +1,7 @@
 -- title: Both hazard allowances at once
 -- legal basis: Lei 8.112/1990, art. 68, § 1
 -- confirmed: yes
+-- federal: yes
 -- severity: medium
 -- needs: unhealthy_allowance, danger_allowance
 -- flags: One payslip pays the allowances for unhealthy and for dangerous work

@@ -3,26 +3,30 @@
 -- confirmed: no
 -- severity: high
 -- needs: exclusive_dedication
--- flags: Someone under exclusive dedication holds another active post; the finding is on the exclusive one
+-- flags: Someone under exclusive dedication holds another active post, or has a job or manages a firm in a
+--   registry of jobs; the finding is on the exclusive post
 -- spares: retirement pay and pensions; a função; several payslips for one post; a post entered or left in
---   the month
--- at stake: the smallest post's pay
+--   the month; a job that has ended
+-- at stake: the smallest post's pay, or the exclusive post's where the other work is outside
 
-WITH held AS (
-    SELECT payslip_id, person_key, gross, exclusive_dedication, coalesce(posts, 1) AS posts
-    FROM payslip_facts
-    WHERE (person_payslips > 1 OR posts > 1) AND basic_pay + subsidio + unknown_income > 0
-        AND coalesce(status, 'active') = 'active' AND payslip_type IS DISTINCT FROM 'supplementary'
-        AND NOT coalesce(entry_date >= month_start() OR exit_date <= month_end(), false)
-    QUALIFY row_number() OVER (PARTITION BY person_key, post_key ORDER BY gross DESC, payslip_id) = 1
-), people AS (
+WITH people AS (
     SELECT arg_max(payslip_id, (gross, payslip_id)) FILTER (exclusive_dedication) AS payslip_id,
-        sum(posts) AS total, min(gross / posts) AS smallest
-    FROM held WHERE posts > 0 GROUP BY coalesce(person_key, payslip_id) HAVING total > 1
+        sum(held) AS total, min(gross / held) AS smallest
+    FROM holdings WHERE status = 'active' GROUP BY person HAVING total > 1
+), jobs AS (
+    SELECT payslip_id, min(match) AS match FROM registry_matches
+    WHERE registry = 'jobs' AND subject = 'person' AND agrees IS NOT false AND coalesce(end_date >= month_end(), true)
+    GROUP BY payslip_id
 )
-SELECT payslip_id, smallest AS amount_at_stake, total AS facts,
+SELECT payslip_id, smallest AS amount_at_stake, total::VARCHAR AS facts,
     format(gettext(
         'The post is under exclusive dedication, yet the person holds {} active posts; the smallest pays about {}.'
     ), total, money(smallest)) AS reason
 FROM audited JOIN people USING (payslip_id)
-WHERE person_payslips > 1 OR posts > 1
+UNION ALL
+SELECT payslip_id, gross, 'outside',
+    format(gettext(
+        'The post pays {} under exclusive dedication, yet the person has an outside job or firm.'
+    ), money(gross)) || ' ' || match_strength(match)
+FROM audited JOIN jobs USING (payslip_id) ANTI JOIN people USING (payslip_id)
+WHERE exclusive_dedication AND status = 'active' AND gross > 0 AND payslip_type IS DISTINCT FROM 'supplementary'

@@ -5,7 +5,7 @@
 -- needs: loan
 -- law: loan_margin
 -- flags: Loans and other optional consignments take more than their share of regular pay
--- spares: earnings of no known class, which are taken to be regular; supplementary payslips
+-- spares: earnings of no known class, which widen the margin; supplementary payslips
 -- at stake: what exceeds the margin
 
 WITH margins AS (

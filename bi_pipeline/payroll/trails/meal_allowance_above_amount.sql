@@ -11,13 +11,14 @@
 -- at stake: the excess
 
 WITH compared AS (
-    SELECT *, CASE WHEN meal_allowance_presumed THEN coalesce(usual_meal, meal_allowance) ELSE meal_allowance END
-        AS amount
+    SELECT *, CASE WHEN meal_allowance_presumed THEN coalesce(usual_meal, nullif(meal_allowance, 0))
+        ELSE meal_allowance
+    END AS amount
     FROM audited
     WHERE meal_items = 1 AND payslip_type IS DISTINCT FROM 'supplementary'
         AND NOT coalesce(entry_date >= month_start() - INTERVAL 2 MONTH, false)
 )
-SELECT payslip_id, meal - amount AS amount_at_stake,
+SELECT payslip_id, meal - amount AS amount_at_stake, meal AS practice,
     format(gettext(
         'The meal allowance is {}, which is {} above its amount of {}.'
     ), money(meal), money(meal - amount), money(amount)) AS reason

@@ -1,6 +1,7 @@
 -- title: The meal allowance twice
 -- legal basis: Lei 8.460/1992, art. 22, § 2
 -- confirmed: yes
+-- federal: yes
 -- severity: medium
 -- needs: meal
 -- law: meal_allowance
@@ -14,11 +15,12 @@ WITH received AS (
         sum(meal_items) AS times, sum(meal) AS total
     FROM payslip_facts
     WHERE meal > 0 AND (meal_items > 1 OR person_payslips > 1) AND payslip_type IS DISTINCT FROM 'supplementary'
-    GROUP BY coalesce(person_key, payslip_id)
+    GROUP BY person
     HAVING times > 1 AND NOT coalesce(bool_and(entry_date >= month_start() - INTERVAL 2 MONTH), false)
 ), compared AS (
-    SELECT *, CASE WHEN meal_allowance_presumed THEN coalesce(usual_meal, meal_allowance) ELSE meal_allowance END
-        AS amount
+    SELECT *, CASE WHEN meal_allowance_presumed THEN coalesce(usual_meal, nullif(meal_allowance, 0))
+        ELSE meal_allowance
+    END AS amount
     FROM audited JOIN received USING (payslip_id)
     WHERE meal_items > 1 OR person_payslips > 1
 )

@@ -10,12 +10,12 @@
 -- at stake: the overtime that lies above the ceiling
 
 WITH counted AS (
-    SELECT *, least(overtime, ceiling_pay + overtime - ceiling) AS excess
+    SELECT *, least(overtime, ceiling_pay + overtime - ceilings * ceiling) AS excess
     FROM audited WHERE overtime > 0 AND payslip_type IS DISTINCT FROM 'supplementary'
 )
-SELECT payslip_id, excess AS amount_at_stake,
+SELECT payslip_id, excess AS amount_at_stake, 'overtime' AS practice,
     format(gettext(
         'Overtime of {} takes pay to {} after any cut; {} of it is above the ceiling of {}.'
-    ), money(overtime), money(ceiling_pay + overtime), money(excess), money(ceiling)) AS reason
+    ), money(overtime), money(ceiling_pay + overtime), money(excess), money(ceilings * ceiling)) AS reason
 FROM counted
 WHERE excess > CASE WHEN ceiling_cut > 0 THEN 0.10 ELSE 0 END AND unknown_deduction <> excess

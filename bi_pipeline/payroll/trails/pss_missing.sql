@@ -8,7 +8,8 @@
 -- spares: interns, the military, the elected and the seconded, who owe none or pay it elsewhere; commissioned
 --   staff, where the source marks nobody as seconded; pay far below that of contributing peers, which is a
 --   função's; staff of unknown bond in a category where most pay none; pensioners, who may share one benefit;
---   retirees up to twice the general scheme's ceiling; supplementary payslips
+--   retirees up to twice the general scheme's ceiling; a deduction of no known class that may be the
+--   contribution, by its size or because the category's is not known; supplementary payslips
 -- at stake: the least contribution due
 
 WITH based AS (
@@ -16,17 +17,16 @@ WITH based AS (
     FROM audited
     WHERE pss = 0 AND other_agency_pay = 0
         AND coalesce(bond, '') NOT IN ('intern', 'military', 'elected', 'seconded')
-        AND status IS DISTINCT FROM 'pensioner' AND payslip_type IS DISTINCT FROM 'supplementary'
+        AND coalesce(status, 'active') IN ('active', 'retired') AND payslip_type IS DISTINCT FROM 'supplementary'
 ), charged AS (
-    SELECT payslip_id, scope, category, bond, base,
+    SELECT payslip_id, scope, category, bond, base, unknown_deduction,
         CASE WHEN status = 'retired'
             -- Until 2019 a disabling illness doubled the exempt part, and some states still allow it.
             THEN round(pss_due(base, scope) - pss_due(2 * general_scheme_ceiling, scope), 2)
             ELSE pss_due(least(base, general_scheme_ceiling), scope)
         END AS due
     FROM based
-    -- A deduction of no known class that is large enough may be the contribution.
-    WHERE due > 0 AND unknown_deduction < due
+    WHERE due > 0
 ), peers AS (
     SELECT scope, category, count_if(pss = 0) > count(*) / 2 AS most_pay_none,
         quantile_disc(basic_pay + subsidio, 0.05) FILTER (pss > 0) AS entry_pay
@@ -35,9 +35,16 @@ WITH based AS (
     GROUP BY ALL HAVING count(*) >= 10
 )
 SELECT payslip_id, due AS amount_at_stake,
-    format(gettext(
-        'No pension contribution was withheld on pay of {}, though about {} or more is due.'
-    ), money(base), money(due)) AS reason
+    concat_ws(' ',
+        format(gettext(
+            'No pension contribution was withheld on pay of {}, though about {} or more is due.'
+        ), money(base), money(due)),
+        CASE WHEN unknown_deduction >= due THEN format(gettext(
+            'Check that it is not among the {} of deductions of no known class.'
+        ), money(unknown_deduction)) END
+    ) AS reason
 FROM charged LEFT JOIN peers USING (scope, category)
 WHERE NOT coalesce(base < entry_pay / 2 OR (bond IS NULL AND most_pay_none), false)
+    -- No contribution reaches a fifth of pay.
+    AND NOT (unknown_deduction >= due AND (unknown_deduction <= 0.2 * base OR coalesce(most_pay_none, false)))
     AND (bond IS DISTINCT FROM 'commissioned' OR scope IN (SELECT scope FROM payslip_facts WHERE bond = 'seconded'))

@@ -17,7 +17,7 @@ WITH based AS (
     SELECT *,
         -- The Portal's basic pay includes a função, which bears no contribution and may be most of it.
         CASE WHEN scope IN (SELECT scope FROM payslip_scopes WHERE source LIKE 'portal%') THEN 0
-            ELSE basic_pay + subsidio + least(occasional + back_pay, 0) - ceiling_cut - absence
+            ELSE basic_pay + subsidio + least(occasional + back_pay, 0) - ceiling_cut - benefit_cut - absence
         END AS least_base,
         gross + reversals - least(absence, 0) - meal - transport - childcare - indemnity - abono - thirteenth
             - thirteenth_advance AS most_base,
@@ -26,7 +26,7 @@ WITH based AS (
         month(month_start()) >= 11 AND thirteenth >= regular_pay AND unknown_deduction = 0 AS has_whole_thirteenth
     FROM everyone
     WHERE pss > 0 AND basic_pay + subsidio > 0 AND coalesce(bond, 'statutory') IN ('statutory', 'member')
-        AND status IS DISTINCT FROM 'pensioner' AND person_payslips = 1
+        AND NOT general_scheme AND coalesce(status, 'active') IN ('active', 'retired') AND person_payslips = 1
         AND payslip_type IS DISTINCT FROM 'supplementary'
 ), ranged AS (
     SELECT payslip_id, scope, category, pss, pss_presumed,

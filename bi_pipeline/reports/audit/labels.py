@@ -34,6 +34,18 @@ def label_missing_fields(detail: str, _: Translator) -> str:
         "death_date": _("dates of death"),
         "dependants": _("dependants"),
         "stated_net": _("net pay"),
+        "cpf_valid": _("whole CPFs"),
+        "post_kind": _("the titles of posts"),
+        "kinship": _("what each pensioner was to the deceased"),
+        "retirement_kind": _("kinds of retirement"),
+        "benefit_start": _("when benefits began"),
+        "benefit_end": _("when pensions end"),
+        "deceased_key": _("who left each pension"),
+        "deceased_link_key": _("the masked CPF and name of the deceased"),
+        "deceased_pay": _("the pay of the deceased"),
+        "deaths": _("deaths"),
+        "expulsions": _("expulsions (CEAF)"),
+        "watch_list": _("a watch list of rubrics"),
         "|": _("or"),
     }
     sentence, colon, codes = detail.partition(":")

@@ -7,6 +7,7 @@ from bi_pipeline.warehouse.database import Database, read_sql
 
 MAX_BREAKDOWN_GROUPS = 200
 MAX_CATEGORIES = 400
+MAX_LISTED_PER_PRACTICE = 200
 MAX_POINTS = 60_000
 MAX_POINTS_PER_CATEGORY = 2_000
 
@@ -28,7 +29,7 @@ def breakdown(db: Database, tables: ReportTables, column: str) -> list[Row]:
     query = f"""
         SELECT {column} AS name, count(*) AS findings, sum(amount_at_stake) AS at_stake,
             count(*) FILTER (is_new) AS new, count(*) OVER () AS total
-        FROM {tables.findings} GROUP BY 1
+        FROM {tables.findings} WHERE NOT widespread GROUP BY 1
         ORDER BY at_stake DESC, findings DESC, name LIMIT {MAX_BREAKDOWN_GROUPS}
     """
     return fetch_rows(db, query)
@@ -70,7 +71,13 @@ def filter_loss(db: Database, tables: ReportTables) -> Row:
 
 def lists(db: Database, tables: ReportTables, limit: int) -> Row:
     """At most `limit` findings and as many cases. A row's `number` is its payslip's index in `payslips`."""
-    findings = read_sql(__file__, "sql/listed_findings.sql", findings=tables.findings, limit=limit)
+    findings = read_sql(
+        __file__,
+        "sql/listed_findings.sql",
+        findings=tables.findings,
+        limit=limit,
+        per_practice=MAX_LISTED_PER_PRACTICE,
+    )
     db.execute(f"CREATE OR REPLACE TEMP TABLE listed_findings AS {findings}")
     db.execute(f"""
         CREATE OR REPLACE TEMP TABLE listed_payslips AS
@@ -84,9 +91,18 @@ def lists(db: Database, tables: ReportTables, limit: int) -> Row:
     numbered = "JOIN listed_payslips USING (payslip) ORDER BY place"
     details = db.execute(read_sql(__file__, "sql/payslip_details.sql", listed_payslips="listed_payslips"))
     payslips = [{"items": items, "months": months} for items, months in details.fetchall()]
+    unlisted = "payslip, title, severity, statistical, widespread"
+    practices = f"""
+        SELECT practice, count(*) AS findings, sum(amount_at_stake) AS amount_at_stake, sum(gross) AS gross,
+            bool_or(widespread) AS widespread
+        FROM {tables.findings} WHERE practice IN (SELECT practice FROM listed_findings)
+        GROUP BY practice ORDER BY practice
+    """
     return {
+        "practices": {row["practice"]: row for row in fetch_rows(db, practices)},
         "findings": _without_nulls(
-            db, f"SELECT * EXCLUDE (payslip, title, severity) FROM listed_findings {numbered}"
+            db,
+            f"SELECT * EXCLUDE ({unlisted}) FROM listed_findings {numbered}",
         ),
         "unusual": _without_nulls(db, f"SELECT * EXCLUDE (payslip) FROM {tables.unusual} {numbered}"),
         "cases": _without_nulls(db, f"FROM {tables.cases} ORDER BY place LIMIT {limit}"),
@@ -110,7 +126,7 @@ def category_charts(db: Database, tables: ReportTables) -> list[Row]:
         __file__,
         "sql/category_charts.sql",
         categories="largest_categories",
-        findings=tables.findings,
+        findings=f"(FROM {tables.findings} WHERE NOT widespread)",
         points=points,
         marks=points // 4,
     )

@@ -40,7 +40,7 @@ def create_report_tables(db: Database, anonymous: bool) -> ReportTables:
     define_redaction(db, anonymous)
     queries = {
         tables.trails: """
-            SELECT DISTINCT ON (trail) trail, title, severity, legal_basis, basis_confirmed
+            SELECT DISTINCT ON (trail) trail, title, severity, legal_basis, basis_confirmed, statistical
             FROM trail_runs""",
         tables.findings: read_sql(
             __file__, "sql/report_findings.sql", trails=tables.trails, person=_PERSON_COLUMNS

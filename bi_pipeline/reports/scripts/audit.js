@@ -29,19 +29,49 @@ function personColumns(rows, personOnDesktopOnly = false) {
   ].filter(Boolean);
 }
 
-function listFindings(root, rows) {
-  const marks = (finding) => [
-    finding.is_new && [" ", tag(_("new"), "blue")],
-    finding.status !== "open" && [" ", tag(statusLabel(finding))],
+/** The findings, with those of each practice folded into one row that holds them as `members`. */
+function foldPractices(findings) {
+  const groups = d3.group(findings, (finding) => finding.practice ?? finding);
+  const rows = [...groups.values()].map(([first, ...rest]) => {
+    if (!first.practice) return first;
+    const practice = DATA.practices[first.practice];
+    const { trail, agency, reason, category } = first;
+    const shared = rest.every((finding) => finding.category === category) ? category : undefined;
+    return { ...practice, trail, agency, reason, category: shared, members: [first, ...rest] };
+  });
+  const weight = (row) => row.amount_at_stake * ((row.members?.[0] ?? row).confidence ?? 1);
+  return d3.sort(rows, (row) => Boolean(row.widespread), (row) => -weight(row));
+}
+
+function showPractice(practice, parent) {
+  const counts = { shown: integer(practice.members.length), n: integer(practice.findings) };
+  const root = add(parent, "div", {});
+  if (practice.members.length < practice.findings)
+    add(root, "p", { class: "note" }, _("The largest {shown} of {n}. The workbook has them all.", counts));
+  findingsTable(root, practice.members, 10);
+}
+
+function findingsTable(root, rows, pageSize) {
+  const members = (row) => row.members ?? [row];
+  const marks = (row) => [
+    row.members && [" ", tag(_("one practice, {n} payslips", { n: integer(row.findings) }))],
+    row.widespread && [" ", tag(_("widespread: not in the headline"))],
+    DATA.trails[row.trail].statistical && [" ", tag(_("statistical"))],
+    members(row).every((finding) => finding.is_new) && [" ", tag(_("new"), "blue")],
+    row.status && row.status !== "open" && [" ", tag(statusLabel(row))],
   ];
-  const reason = (finding) => el("small", { class: "gist desktop-only" }, nonBreaking(finding.reason));
-  const listing = new DataTable(root, {
+  const reason = (row) => {
+    const text = row.members ? _("For example: {reason}", row) : row.reason;
+    return el("small", { class: "gist desktop-only" }, nonBreaking(text));
+  };
+  return new DataTable(root, {
     rows,
+    pageSize,
     columns: [
       {
         title: _("Trail"),
         value: trailTitle,
-        show: (finding) => [trailTitle(finding), ...marks(finding).flat(), reason(finding)],
+        show: (row) => [trailTitle(row), ...marks(row).flat(), reason(row)],
       },
       ...personColumns(rows),
       moneyColumn(_("Gross"), "gross", true),
@@ -49,22 +79,30 @@ function listFindings(root, rows) {
     ],
     filters: {
       title: { title: _("All trails"), value: trailTitle },
-      agency: { title: _("All agencies"), value: (finding) => finding.agency || NONE },
-      category: { title: _("All categories"), value: (finding) => finding.category || NONE },
+      agency: { title: _("All agencies"), value: (row) => row.agency || NONE },
+      category: {
+        title: _("All categories"),
+        value: (row) => members(row).map((finding) => finding.category || NONE),
+      },
       status: {
         title: _("Any status"),
-        value: (finding) => [statusLabel(finding), finding.is_new && _("new")],
+        value: (row) => members(row).flatMap((finding) => [statusLabel(finding), finding.is_new && _("new")]),
       },
     },
-    text: (finding) => [
-      trailTitle(finding),
-      finding.trail,
-      finding.finding_id,
-      finding.reason,
-      ...personSearchTerms(finding),
-    ],
-    detail: showFinding,
+    text: (row) =>
+      members(row).flatMap((finding) => [
+        trailTitle(finding),
+        finding.trail,
+        finding.finding_id,
+        finding.reason,
+        ...personSearchTerms(finding),
+      ]),
+    detail: (row, parent) => (row.members ? showPractice : showFinding)(row, parent),
   });
+}
+
+function listFindings(root, findings) {
+  const listing = findingsTable(root, foldPractices(findings));
   for (const button of document.querySelectorAll("[data-filter]")) {
     button.addEventListener("click", () =>
       listing.showOnly(button.dataset.filter, button.dataset.value || NONE),

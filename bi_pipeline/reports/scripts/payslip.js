@@ -4,10 +4,12 @@ const statusLabel = (row) => DATA.labels.statuses[row.status];
 
 function showFinding(finding, parent) {
   const trail = DATA.trails[finding.trail];
-  const caveat = trail.basis_confirmed ? "" : ` (${_("not checked against the statute")})`;
+  const doubt = trail.statistical ? _("statistical") : _("not checked against the statute");
+  const caveat = trail.basis_confirmed ? "" : ` (${doubt})`;
   showPayslip(finding, parent, [
     [_("Legal basis"), trail.legal_basis && trail.legal_basis + caveat],
     [_("Severity"), DATA.labels.severities[trail.severity]],
+    [_("Confidence"), finding.confidence && wholePercent(finding.confidence)],
     [_("Status"), statusLabel(finding)],
     [_("Recorded note"), finding.note],
     [_("Finding"), finding.finding_id],

@@ -12,6 +12,8 @@ HIT_COLUMNS = (
     Column("amount_at_stake", MONEY, "What was overpaid, underpaid or not withheld, if the finding holds."),
     Column("reason", "VARCHAR", "One sentence with the numbers, in the home's language."),
     Column("facts", "VARCHAR", "A digest of what the finding rests on. A dismissal lasts while it holds."),
+    Column("confidence", "DOUBLE", "For a statistical finding, how sure it is, from 0 to 1."),
+    Column("practice", "VARCHAR", "A digest of the practice that the trail takes it to be part of."),
 )
 
 STATUS_COLUMNS = (
@@ -53,17 +55,36 @@ FINDINGS = Table(
     "findings",
     "One row per trail and payslip that it flags. A finding is a lead for an auditor, not proof.",
     (
-        *HIT_COLUMNS[:-1],
+        *HIT_COLUMNS[:5],
         Column("set_aside", "BOOLEAN", "Whether the filter had set the payslip aside."),
         Column("severity", "VARCHAR", "The trail's severity: `low`, `medium` or `high`."),
         Column("finding_id", "VARCHAR", "Names the finding in `cases`; a rerun or corrected file keeps it."),
         Column("case_id", "VARCHAR", "Shared by the findings of one trail on one person, over the months."),
-        HIT_COLUMNS[-1],
+        HIT_COLUMNS[5],
         Column("person_key", "VARCHAR", "The person, as in `payslips`; NULL where the source has none."),
         Column("agency", "VARCHAR", "The paying body."),
         Column("category", "VARCHAR", "The staff category."),
         Column("file", "VARCHAR", "The inbox file that holds the payslip."),
         Column("line", "BIGINT", "Its first line there, counted from 1."),
+        Column("statistical", "BOOLEAN", "Whether the rule was learned from the payroll, and is no law."),
+        HIT_COLUMNS[6],
+        Column("practice", "VARCHAR", "Shared by findings that look like one practice; else NULL."),
+        Column("widespread", "BOOLEAN", "The trail flags so much of the agency that the headline omits it."),
+    ),
+)
+
+AUDIT_WARNINGS = Table(
+    "audit_warnings",
+    "What a reader should know before trusting the month's findings, or the lack of them.",
+    (
+        MONTH,
+        Column(
+            "kind",
+            "VARCHAR",
+            "`expired_law`, `widespread`, `supplied_twice`, `unreadable_registry`, `unknown_status`, "
+            "`unknown_deductions` or `local_ceiling`.",
+        ),
+        Column("message", "VARCHAR", "The cause and the remedy, in the home's language."),
     ),
 )
 
@@ -83,6 +104,7 @@ TRAIL_RUNS = Table(
         Column("severity", "VARCHAR", "`low`, `medium` or `high`."),
         Column("legal_basis", "VARCHAR", "The rule's legal basis."),
         Column("basis_confirmed", "BOOLEAN", "Whether that basis was checked against a source."),
+        Column("statistical", "BOOLEAN", "Whether the rule is learned from the payroll, and is no law."),
     ),
 )
 

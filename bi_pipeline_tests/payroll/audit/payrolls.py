@@ -18,6 +18,7 @@ from bi_pipeline.payroll.law import load_law
 from bi_pipeline.step import StepContext
 from bi_pipeline.warehouse.database import connect
 from bi_pipeline.warehouse.tables.payslips import PAYROLL_FILES, PAYSLIP_ITEMS, PAYSLIPS
+from bi_pipeline.warehouse.tables.registries import REGISTRY_FILES, REGISTRY_MATCHES, WATCHED_ITEMS
 
 MONTH = "2025-03"
 TRAILS = {trail.name: trail for trail in built_in_trails()}
@@ -35,6 +36,7 @@ _ODD_ITEMS = {
     "unknown_deduction": ("deduction", "unknown"),
     "thirteenth_returned": ("deduction", "thirteenth_advance"),
 }
+_JOINED = {table.name: table for table in (REGISTRY_MATCHES, WATCHED_ITEMS)}
 
 
 @dataclass(frozen=True)
@@ -47,11 +49,14 @@ class Hit:
 
 
 def audit(trail, *payslips, month=MONTH, language="en", law=None, fields=FIELDS, chosen="true"):
-    """The hits and the statuses of one trail. A payslip is a dict of columns and of amounts by class."""
+    """The hits and the statuses of one trail. A payslip is a dict of columns and of amounts by class.
+
+    Under `registry_matches` and `watched_items`, it may list its rows of those tables.
+    """
     trail = TRAILS[trail] if isinstance(trail, str) else trail
     with _database().cursor() as db, TemporaryDirectory() as scratch:
         context = StepContext(Month.parse(month), db, Path(scratch))
-        _load(context, payslips, sorted(fields - {"history"}))
+        _load(context, payslips, sorted(fields - {"history", "post_kind", "kinship"}))
         engine = Audit((trail,), law or _law(), language)
         result = engine.run(context, f"SELECT payslip_id FROM payslip_facts WHERE {chosen}")
         rows = db.sql(f"SELECT payslip_id::INT, amount_at_stake, reason, facts FROM {result.hits}").fetchall()
@@ -86,6 +91,7 @@ def _load(context, payslips, fields):
         totals = {"gross": gross, "deductions": deductions, "net": gross - deductions}
         rows.append({"month": str(context.month), "payslip_id": place, **_USUAL, **person, **totals, **given})
         items += own
+    _load_registries(db, payslips)
     files = [{"file": file, "source": "plain", "fields": fields} for file in {row["file"] for row in rows}]
     _create(db, "every_payslip", PAYSLIPS, rows)
     _create(db, "payslip_items", PAYSLIP_ITEMS, items)
@@ -101,9 +107,22 @@ def _load(context, payslips, fields):
         db.execute(f"CREATE TEMP VIEW earlier_{name} AS FROM all_{name} WHERE month < '{context.month}'")
 
 
+def _load_registries(db, payslips):
+    tables = {
+        table: [
+            {"payslip_id": place, **row} for place, each in enumerate(payslips) for row in each.get(name, ())
+        ]
+        for name, table in _JOINED.items()
+    }
+    names = {row.get("registry", "watch_list") for rows in tables.values() for row in rows}
+    if names:
+        for table, rows in (tables | {REGISTRY_FILES: [{"registry": name} for name in names]}).items():
+            _create(db, table.name, table, rows)
+
+
 def _items(payslip_id, given):
     for name, amounts in given.items():
-        if name not in PAYSLIPS.column_names:
+        if name not in (*PAYSLIPS.column_names, *_JOINED):
             assert name in FIELDS or name in _ODD_ITEMS, name
             kind, item_class = _ODD_ITEMS.get(name) or (
                 "deduction" if name in DEDUCTION_CLASSES else "income",

@@ -50,6 +50,8 @@ def test_the_fita_sample_raises_its_four_cases_and_none_of_the_56_lawful_payslip
 )
 def test_supplementary_payslips_the_thirteenth_and_exempt_retirees_raise_no_flood(home, shared, file, month):
     counts = Counter(trail for trail, _ in findings(home, shared / "payroll" / file, month))
+    # The Portal's pay is invented, and charges temporary teachers 11% with no ceiling.
+    assert counts.pop("inss_off_table", 0) == (22 if "portal" in file else 0)
     assert max(counts.values(), default=0) < 20
 
 

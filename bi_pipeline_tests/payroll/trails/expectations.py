@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 
-from bi_pipeline_tests.payroll.audit.payrolls import hits
+from bi_pipeline_tests.payroll.audit.payrolls import audit, hits
 
 SUPPLEMENTARY = {"payslip_type": "supplementary"}
+NO_STATUS = {"status": None, "file": "without-status.csv"}
 
 
 @dataclass(frozen=True)
@@ -39,3 +40,10 @@ def assert_findings(trail, *people, **options):
         amounts = {index: float(hit.amount) for index, hit in own.items()}
         assert amounts == person.amounts, f"found {amounts} for {person}"
         assert all(person.reason in hit.reason for hit in own.values()), f"found {own} for {person}"
+
+
+def why_not(trail, *payslips, **options):
+    """Why the trail is not applicable to these payslips."""
+    found, [status] = audit(trail, *payslips, **options)
+    assert (found, status.status) == ([], "not_applicable")
+    return status.detail

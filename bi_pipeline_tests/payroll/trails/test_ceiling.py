@@ -1,7 +1,13 @@
 import pytest
 
 from bi_pipeline_tests.payroll.audit.payrolls import FIELDS, at_stake, hits
-from bi_pipeline_tests.payroll.trails.expectations import SUPPLEMENTARY, assert_findings, flagged, spared
+from bi_pipeline_tests.payroll.trails.expectations import (
+    SUPPLEMENTARY,
+    assert_findings,
+    flagged,
+    spared,
+    why_not,
+)
 
 CEILING = 46_366.19
 OVER = CEILING + 0.01
@@ -46,11 +52,11 @@ def test_only_the_overtime_above_the_ceiling_is_at_stake():
     assert at_stake("above_ceiling", *payslips) == {2: 3633.81}
 
 
-def test_two_posts_one_cent_over_the_ceiling_together_flag_the_smaller():
+def test_a_post_and_a_pension_one_cent_over_the_ceiling_together_flag_the_smaller():
     def posts(person, second):
         return [
-            {"person_id": person, "post": post, "basic_pay": pay}
-            for post, pay in (("a", 30_000), ("b", second))
+            {"person_id": person, "status": status, "basic_pay": pay}
+            for status, pay in (("active", 30_000), ("pensioner", second))
         ]
 
     found = at_stake("ceiling_across_posts", *posts("x", CEILING - 30_000), *posts("y", OVER - 30_000))
@@ -58,13 +64,15 @@ def test_two_posts_one_cent_over_the_ceiling_together_flag_the_smaller():
 
 
 def test_the_excess_of_one_post_is_not_counted_again_across_posts():
-    posts = [{"person_id": "x", "post": "a", "basic_pay": 50_000}, {"person_id": "x", "basic_pay": 2_000}]
+    pension = {"person_id": "x", "status": "pensioner", "basic_pay": 2_000}
+    posts = [{"person_id": "x", "basic_pay": 50_000}, pension]
     assert at_stake("ceiling_across_posts", *posts) == {1: 2_000}
 
 
 def test_a_trail_sees_the_set_aside_payslips_as_context():
     posts = [
-        {"person_id": "x", "post": post, "basic_pay": pay} for post, pay in (("a", 30_000), ("b", 20_000))
+        {"person_id": "x", "status": status, "basic_pay": pay}
+        for status, pay in (("active", 30_000), ("pensioner", 20_000))
     ]
     assert at_stake("ceiling_across_posts", *posts, chosen="payslip_id = '1'") == {1: 3633.81}
     assert at_stake("ceiling_across_posts", *posts, chosen="payslip_id = '0'") == {}
@@ -112,7 +120,7 @@ def test_overtime_over_the_ceiling_is_spared_by_a_cut_or_on_a_supplementary_pays
 
 
 def test_what_counts_towards_the_ceiling_across_posts():
-    full, second = {"post": "first", "basic_pay": CEILING}, {"post": "second", "basic_pay": 1_000}
+    full, second = {"post": "first", "basic_pay": CEILING}, {"status": "pensioner", "basic_pay": 1_000}
     assert_findings(
         "ceiling_across_posts",
         flagged(1_000, second | {"other_agency_pay": 500}, full),
@@ -120,6 +128,10 @@ def test_what_counts_towards_the_ceiling_across_posts():
         flagged(1_000, second, full, {"post": "unpaid", "meal": 500}),
         flagged(1_000, second, second | {"basic_pay": 400}, full),
         spared(second | SUPPLEMENTARY, full),
+        spared(second | {"status": "active"}, full),
+        spared(second | {"status": "retired"}, full),
+        flagged(1_000, second, full, {"post": "lawful", "basic_pay": 500}),
+        spared(second, full | {"posts": 2}),
         spared(second | {"basic_pay": 0.11, "ceiling_cut": 0.01}, full),
         flagged(0.11, second | {"ceiling_cut": 999.89}, full),
     )
@@ -144,3 +156,30 @@ def test_pay_is_possibly_above_the_ceiling_only_if_its_classified_part_is_not():
         spared({"basic_pay": OVER, "unknown_income": 100}),
         spared({"unknown_income": OVER} | SUPPLEMENTARY),
     )
+
+
+def test_a_payslip_has_a_ceiling_for_each_post_or_retirement_that_it_pays():
+    assert_findings(
+        "above_ceiling",
+        spared({"basic_pay": 2 * CEILING, "posts": 2}),
+        flagged(0.01, {"basic_pay": CEILING + OVER, "posts": 2}),
+        spared({"basic_pay": 2 * CEILING, "status": "retired", "posts": 0, "benefits": 2}),
+        flagged(0.01, {"basic_pay": OVER, "status": "pensioner", "benefits": 2}),
+        spared({"subsidio": CEILING, "seniority_parcel": 10_000}),
+    )
+
+
+def test_a_members_seniority_parcel_and_indemnities_have_a_cap_each_from_april_2026():
+    judge = {"bond": "member", "subsidio": 40_000}
+    assert_findings(
+        "member_above_cap",
+        spared(judge | {"seniority_parcel": 14_000.01, "indemnity": 14_000.01, "meal": 2_000}),
+        flagged(0.02, judge | {"seniority_parcel": 14_000.02}, reason="as seniority parcel"),
+        flagged(6_000, judge | {"indemnity": 20_000}, reason="cap of R$ 14,000.00, which is 35%"),
+        flagged(6_000, judge | {"indemnity": 20_000, "bond": None, "post": "Juíza de Direito"}),
+        spared(judge | {"indemnity": 20_000, "bond": None, "post": "Assessor de Juiz"}),
+        spared(judge | {"indemnity": 20_000, "subsidio": 0}),
+        spared(judge | {"indemnity": 20_000} | SUPPLEMENTARY),
+        month="2026-04",
+    )
+    assert why_not("member_above_cap", judge, month="2026-03").startswith("No law value is known")

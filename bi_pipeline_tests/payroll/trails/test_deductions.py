@@ -3,7 +3,7 @@ from bi_pipeline_tests.payroll.audit.payrolls import FIELDS, at_stake, audit
 from bi_pipeline_tests.payroll.trails.expectations import SUPPLEMENTARY, assert_findings, flagged, spared
 
 CONTRIBUTORS = [{"basic_pay": 10_000, "pss": 1_218.81}] * 10
-UNKNOWN_PERSON = {"status": None, "bond": None}
+UNKNOWN_PERSON = {"status": None, "bond": None, "file": "without-status.csv"}
 
 
 def test_a_net_one_cent_off_is_a_finding():

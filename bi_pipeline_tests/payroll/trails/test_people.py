@@ -1,7 +1,13 @@
 import pytest
 
 from bi_pipeline_tests.payroll.audit.payrolls import at_stake, hits
-from bi_pipeline_tests.payroll.trails.expectations import SUPPLEMENTARY, assert_findings, flagged, spared
+from bi_pipeline_tests.payroll.trails.expectations import (
+    NO_STATUS,
+    SUPPLEMENTARY,
+    assert_findings,
+    flagged,
+    spared,
+)
 
 
 def posts(person, *given):
@@ -100,10 +106,11 @@ def test_pay_after_exit_is_spared_by_a_later_entry_or_an_earlier_months_death():
 
 def test_the_compulsory_age_spares_other_bonds_and_a_final_settlement():
     aged, settlement = {"birth_date": "1940-01-01"}, {"back_pay": 100, "occasional": 100, "indemnity": 100}
-    bonds = ("elected", "temporary", "employee", "intern")
+    bonds = ("elected", "temporary", "intern")
     assert_findings(
         "past_compulsory_age",
         *(spared(aged | {"basic_pay": 5_000, "bond": bond}) for bond in bonds),
+        flagged(5_000, aged | {"basic_pay": 5_000, "bond": "employee"}),
         spared(aged | settlement),
         flagged(300.01, aged | settlement | {"basic_pay": 0.01}),
     )
@@ -123,7 +130,7 @@ def test_which_payslips_count_as_another_post(trail, main_posts, on):
     }
     other = {"post": "other", "weekly_hours": 1}
     paid = other | {"basic_pay": 1_000}
-    counted = [{"status": None}, {"entry_date": "2025-02-28"}, {"exit_date": "2025-04-01"}]
+    counted = [NO_STATUS, {"entry_date": "2025-02-28"}, {"exit_date": "2025-04-01"}]
     ignored = [
         {"status": "pensioner"},
         {"entry_date": "2025-03-01"},

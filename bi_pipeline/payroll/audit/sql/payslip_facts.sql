@@ -1,23 +1,27 @@
 -- Each payslip with its sums by class, its scope, and the totals that several trails use.
-WITH several AS (
-    SELECT person_key, count(*) AS payslips FROM payslips GROUP BY ALL HAVING count(*) > 1
-), categories AS (
-    SELECT category, {implied_status} AS implied_status, {implied_bond} AS implied_bond
-    FROM (SELECT DISTINCT category FROM payslips)
-), summed AS (
-    SELECT p.* REPLACE (coalesce(status, implied_status) AS status, coalesce(bond, implied_bond) AS bond),
+WITH summed AS (
+    SELECT p.* REPLACE (
+            -- Where the source marks its active staff, someone unmarked is not taken for one of them.
+            coalesce(status, implied_status, CASE WHEN marks_active THEN 'unknown' END) AS status,
+            CASE WHEN implied_bond = 'intern' THEN 'intern' ELSE coalesce(bond, implied_bond) END AS bond
+        ),
         {sum_columns},
         gross - coalesce(known_income, 0) AS unknown_income,
         deductions - coalesce(known_deduction, 0) AS unknown_deduction,
         {regular_pay} AS regular_pay,
-        coalesce(several.payslips, 1) AS person_payslips, scope, usual_meal, shows_abono
-    FROM payslips p LEFT JOIN ({sums}) sums USING (payslip_id) LEFT JOIN several USING (person_key)
-    LEFT JOIN categories USING (category)
+        coalesce(people.payslips, 1) AS person_payslips, coalesce(person, person_key, payslip_id) AS person,
+        left_out, scope, usual_meal, shows_abono, post_kind, second_post_kind, kinship,
+        is_military_pension OR bond IS NOT DISTINCT FROM 'military' AS is_military,
+        coalesce(pays_inss OR bond IN ('commissioned', 'temporary', 'employee'), false) AS general_scheme
+    FROM payslips p LEFT JOIN ({sums}) sums USING (payslip_id) LEFT JOIN {people} people USING (payslip_id)
+    JOIN {meanings} ON words = {words}
     JOIN {scopes} s ON s.file IS NOT DISTINCT FROM p.file AND s.agency IS NOT DISTINCT FROM p.agency
 )
-SELECT *, hash(agency, person_id, category, post, status, entry_date) AS post_key,
+SELECT *, hash(agency, person_id, category, post, status, entry_date, deceased_key, deceased_link_key) AS post_key,
+    greatest(CASE WHEN status = 'retired' THEN benefits WHEN status IS DISTINCT FROM 'pensioner' THEN posts END, 1)
+        AS ceilings,
     regular_pay + other_agency_pay + least(occasional + back_pay, 0) - greatest(ceiling_cut, 0)
-        - greatest(absence, 0)
+        - greatest(absence, 0) - greatest(benefit_cut, 0)
         -- The abono refunds the pension contribution. Sources with no column for it put it among personal
         -- advantages.
         - CASE

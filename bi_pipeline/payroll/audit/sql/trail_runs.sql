@@ -5,7 +5,7 @@ WITH worst AS (
     FROM {statuses} GROUP BY ALL
 ), sizes AS (
     SELECT scope, count(*) AS payslips
-    FROM payslip_facts ANTI JOIN set_aside_unaudited USING (payslip_id) GROUP BY ALL
+    FROM payslip_facts ANTI JOIN set_aside_unaudited USING (payslip_id) WHERE left_out IS NULL GROUP BY ALL
 ), found AS (
     SELECT trail, scope, count(*) AS findings, sum(amount_at_stake) AS amount FROM {findings} GROUP BY ALL
 ), runs AS (

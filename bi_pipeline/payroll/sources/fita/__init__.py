@@ -1,6 +1,5 @@
 """SIAPE's fita espelho: fixed-width records, several to a payslip."""
 
-import re
 from collections.abc import Mapping, Sequence
 from functools import partial
 
@@ -9,19 +8,22 @@ from bi_pipeline.intake.archives import Member
 from bi_pipeline.payroll.sources.base import DetectedPayroll, is_large
 from bi_pipeline.payroll.sources.fita.lines import sample_lines, top_lines
 from bi_pipeline.payroll.sources.fita.reader import header_month, read_fita
-from bi_pipeline.payroll.sources.fita.records import FUNCTIONAL, count_bad_dates
+from bi_pipeline.payroll.sources.fita.records import count_bad_dates
+from bi_pipeline.payroll.sources.fita.tapes import FUNCTIONAL, PENSIONERS, STAFF, Tape, tape_of, with_defaults
 from bi_pipeline.payroll.sources.layout import FitaLayout, Layout
 
-_HEADER = re.compile(r"0{18}.{12}\d{5}")
 _SAMPLE_LINES = 5_000
 
 
 def detect_payrolls(members: Sequence[Member], layouts: Mapping[str, Layout]) -> list[DetectedPayroll]:
-    candidates = {name: layout.fita for name, layout in layouts.items() if layout.fita}
+    fitas = {name: with_defaults(name, layout.fita) for name, layout in layouts.items() if layout.fita}
     payrolls = []
     for member in members:
-        if candidates and (header := _header(member)):
-            name = _best_layout(member, candidates)
+        header = _first_line(member) if fitas else ""
+        tape = PENSIONERS if PENSIONERS.header.match(header) else STAFF
+        candidates = {name: fita for name, fita in fitas.items() if tape_of(fita) is tape}
+        if candidates and tape.header.match(header):
+            name = _best_layout(member, tape, candidates)
             month = header_month(header, candidates[name], member.label)
             read = partial(read_fita, member, candidates[name])
             title = layouts[name].title or name
@@ -33,17 +35,16 @@ def detect_payrolls(members: Sequence[Member], layouts: Mapping[str, Layout]) ->
     return payrolls
 
 
-def _header(member: Member) -> str | None:
+def _first_line(member: Member) -> str:
     try:
-        lines = [] if member.is_workbook else top_lines(member, 5)
+        lines = [] if member.is_workbook else top_lines(member, STAFF, 5)
     except InputError:  # The error is reported later, if no other reader takes the member.
-        return None
-    first = next(filter(str.strip, lines), "")
-    return first if _HEADER.match(first) else None
+        return ""
+    return next(filter(str.strip, lines), "")
 
 
-def _best_layout(member: Member, candidates: Mapping[str, FitaLayout]) -> str:
+def _best_layout(member: Member, tape: Tape, candidates: Mapping[str, FitaLayout]) -> str:
     """The layout with the fewest invalid dates, since a file does not state which offsets it uses."""
-    lines = sample_lines(top_lines(member, _SAMPLE_LINES))
+    lines = sample_lines(top_lines(member, tape, _SAMPLE_LINES), tape)
     functional = lines.select(lines.types == FUNCTIONAL)
     return min(candidates, key=lambda name: count_bad_dates(functional, candidates[name]))

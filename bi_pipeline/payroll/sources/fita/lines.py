@@ -13,11 +13,9 @@ from numpy.typing import NDArray
 from bi_pipeline.errors import InputError
 from bi_pipeline.intake.archives import Member
 from bi_pipeline.intake.text import first_lines, text_blocks
+from bi_pipeline.payroll.sources.fita.tapes import PERSONAL, Tape
 
 BLOCK_BYTES = 32 * 2**20
-RECORD_WIDTH = 764
-TYPE_POSITION = (18, 1)
-PERSONAL = ord("1")
 
 Bytes = NDArray[np.uint8]
 Ints = NDArray[np.int64]
@@ -43,16 +41,20 @@ class Lines:
     lengths: Ints
     numbers: Ints
     """Their line numbers in the file, from 1."""
+    tape: Tape
 
     def __len__(self) -> int:
         return len(self.starts)
 
     @cached_property
     def types(self) -> Bytes:
-        return self.field(TYPE_POSITION)[:, 0]
+        """The part that each record plays, such as `PERSONAL`."""
+        parts = np.full(256, _SPACE, np.uint8)
+        parts[_ZERO : _ZERO + 10] = list(self.tape.types)
+        return parts[self.field((self.tape.type_position, 1))[:, 0]]
 
     def select(self, which: Mask | Ints | slice) -> "Lines":
-        return Lines(self.data, self.starts[which], self.lengths[which], self.numbers[which])
+        return Lines(self.data, self.starts[which], self.lengths[which], self.numbers[which], self.tape)
 
     def field(self, position: tuple[int, int]) -> Bytes:
         """A row of bytes for each line. A line that is too short is padded with spaces."""
@@ -69,36 +71,37 @@ class Lines:
         return self.data[self.starts[row] : self.starts[row] + self.lengths[row]].tobytes().decode("latin-1")
 
 
-def line_blocks(member: Member, scratch: Path) -> Iterator[Lines]:
+def line_blocks(member: Member, tape: Tape, scratch: Path) -> Iterator[Lines]:
     """The file's lines, in blocks that end between people. Each block overwrites the one before."""
     buffer = np.empty(BLOCK_BYTES, np.uint8)
     held = total = 0
     first_number = 1
-    with _in_single_bytes(member, scratch).open() as stream:
+    with _in_single_bytes(member, tape, scratch).open() as stream:
         while True:
             size = held + stream.readinto(buffer[held:].data)
             total += size - held
             member.check_size(total)
             if size < len(buffer):
-                yield _split(buffer[:size], first_number)
+                yield _split(buffer[:size], first_number, tape)
                 return
-            end = _last_person_offset(buffer, member, first_number)
-            lines = _split(buffer[:end], first_number)
+            end = _last_person_offset(buffer, member, first_number, tape)
+            lines = _split(buffer[:end], first_number, tape)
             yield lines
             first_number += len(lines)
             held = size - end
             buffer[:held] = buffer[end:]
 
 
-def top_lines(member: Member, count: int) -> list[str]:
+def top_lines(member: Member, tape: Tape, count: int) -> list[str]:
     if not _lacks_line_ends(member.head(4096)):
         return first_lines(member, count)
-    text = member.head(count * RECORD_WIDTH).decode("latin-1")
-    return [text[at : at + RECORD_WIDTH] for at in range(0, len(text), RECORD_WIDTH)]
+    width = tape.record_width
+    text = member.head(count * width).decode("latin-1")
+    return [text[at : at + width] for at in range(0, len(text), width)]
 
 
-def sample_lines(texts: Sequence[str]) -> Lines:
-    return _split(np.frombuffer(_latin_1("\n".join(texts)), np.uint8), 1)
+def sample_lines(texts: Sequence[str], tape: Tape) -> Lines:
+    return _split(np.frombuffer(_latin_1("\n".join(texts)), np.uint8), 1, tape)
 
 
 def parse_integers(field: Bytes) -> tuple[Ints, Mask]:
@@ -142,7 +145,7 @@ def parse_strings(field: Bytes) -> pa.Array:
     return pa.StringArray.from_buffers(len(field), pa.py_buffer(offsets), pa.py_buffer(raw))
 
 
-def _in_single_bytes(member: Member, scratch: Path) -> Member:
+def _in_single_bytes(member: Member, tape: Tape, scratch: Path) -> Member:
     """The member, or a Latin-1 copy with line feeds if it has another encoding or other line ends."""
     head = member.head(4096)
     if head.startswith(b"00") and b"\n" in head and not member.options.encoding:
@@ -151,10 +154,9 @@ def _in_single_bytes(member: Member, scratch: Path) -> Member:
     path = scratch / "fita.txt"
     with path.open("wb") as copy:
         if _lacks_line_ends(head):
-            for block in member.blocks(RECORD_WIDTH * 2**12):
-                copy.writelines(
-                    block[at : at + RECORD_WIDTH] + b"\n" for at in range(0, len(block), RECORD_WIDTH)
-                )
+            width = tape.record_width
+            for block in member.blocks(width * 2**12):
+                copy.writelines(block[at : at + width] + b"\n" for at in range(0, len(block), width))
         else:
             copy.writelines(_latin_1(block.text.decode()) for block in text_blocks(member))
     return replace(member, opener=lambda: path.open("rb"))
@@ -165,11 +167,11 @@ def _lacks_line_ends(head: bytes) -> bool:
     return head.startswith(b"0" * 18) and b"\n" not in head and b"\r" not in head
 
 
-def _last_person_offset(data: Bytes, member: Member, first_number: int) -> int:
+def _last_person_offset(data: Bytes, member: Member, first_number: int, tape: Tape) -> int:
     """Where the last personal record starts. No person has more than a thousand lines."""
     offset = max(0, len(data) - 2**20)
-    starts = offset + 1 + np.flatnonzero(data[offset : -TYPE_POSITION[0]] == _LINE_FEED)
-    people = starts[data[starts + TYPE_POSITION[0] - 1] == PERSONAL]
+    starts = offset + 1 + np.flatnonzero(data[offset : -tape.type_position] == _LINE_FEED)
+    people = starts[data[starts + tape.type_position - 1] == _ZERO + tape.written_type(PERSONAL)]
     if not len(people):
         raise InputError(
             f"{member.label}, after line {first_number}: a long stretch holds no personal record, so the "
@@ -178,7 +180,7 @@ def _last_person_offset(data: Bytes, member: Member, first_number: int) -> int:
     return int(people[-1])
 
 
-def _split(data: Bytes, first_number: int) -> Lines:
+def _split(data: Bytes, first_number: int, tape: Tape) -> Lines:
     ends = _regular_ends(data)
     if ends is None:
         data = np.frombuffer(
@@ -187,7 +189,7 @@ def _split(data: Bytes, first_number: int) -> Lines:
         ends = np.flatnonzero(data == _LINE_FEED)
     starts = np.concatenate([[0], ends[:-1] + 1])
     lengths = ends - starts - (data[ends - 1] == _RETURN)
-    return Lines(data, starts, lengths, first_number + np.arange(len(starts)))
+    return Lines(data, starts, lengths, first_number + np.arange(len(starts)), tape)
 
 
 def _regular_ends(data: Bytes) -> Ints | None:

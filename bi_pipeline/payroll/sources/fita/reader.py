@@ -1,35 +1,30 @@
 """Reads a fita espelho into DuckDB in one pass."""
 
 from collections import Counter
-from collections.abc import Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
 
 from bi_pipeline.errors import InputError
 from bi_pipeline.intake.archives import Member
-from bi_pipeline.intake.ledger import check_rejection_limit
+from bi_pipeline.intake.ledger import RejectedRow, check_rejection_limit
 from bi_pipeline.month import Month
+from bi_pipeline.payroll.person_keys import cpf_valid_sql, link_key_sql
 from bi_pipeline.payroll.sources.base import (
     PayrollTables,
     ReadContext,
     ReadReport,
-    RejectedRow,
     cpf_hash_sql,
-    default_category_sql,
 )
-from bi_pipeline.payroll.sources.fita.lines import PERSONAL, Ints, Lines, line_blocks
-from bi_pipeline.payroll.sources.fita.records import HEADER, KIND_FACTOR, KINDS, TRAILER, parse_block
+from bi_pipeline.payroll.sources.fita.lines import Ints, Lines, line_blocks
+from bi_pipeline.payroll.sources.fita.records import ParsedBlock, parse_block
+from bi_pipeline.payroll.sources.fita.tapes import HEADER, PERSONAL, TRAILER, tape_of
+from bi_pipeline.payroll.sources.fita.views import code_notes, create_views, shown_columns
 from bi_pipeline.payroll.sources.layout import FitaLayout
-from bi_pipeline.warehouse.database import Database, literal, read_sql
-from bi_pipeline.warehouse.schema import MONEY
+from bi_pipeline.warehouse.database import Database
 
-COLUMNS = (
-    *("person_id", "person_key", "name", "post", "status", "bond", "stated_net", "posts", "weekly_hours"),
-    *("exclusive_dedication", "birth_date", "entry_date", "exit_date", "death_date", "dependants"),
-)
 _LINES_BETWEEN_REPORTS = 2_000_000
 
 
@@ -45,43 +40,51 @@ class _AgencySection:
 
 
 def read_fita(member: Member, fita: FitaLayout, context: ReadContext) -> tuple[PayrollTables, ReadReport]:
-    people, rubric_records = context.table("people"), context.table("rubric_records")
+    people, rubric_records, deceased = map(context.table, ("people", "rubric_records", "deceased"))
     sections = _AgencySections(member.label, fita)
     skipped: Counter[str] = Counter()
     rejected: list[tuple[int, str]] = []
     read = 0
 
-    def store(payslips: pa.Table, items: pa.Table, is_first: bool) -> None:
-        hashed = f"* EXCLUDE (cpf) REPLACE (trim(name) AS name), {cpf_hash_sql('cpf')} AS cpf_hash"
-        _append(context.db, people, payslips, hashed, is_first)
-        _append(context.db, rubric_records, items, "*", is_first)
+    def store(block: ParsedBlock, is_first: bool) -> None:
+        keys = f"{cpf_hash_sql('cpf')} AS cpf_hash, {link_key_sql('cpf', 'name')} AS link_key"
+        hashed = f"* EXCLUDE (cpf) REPLACE (trim(name) AS name), {keys}, {cpf_valid_sql('cpf')} AS cpf_valid"
+        _append(context.db, people, block.payslips, hashed, is_first)
+        _append(context.db, rubric_records, block.items, "*", is_first)
+        if block.deceased is not None:
+            _append(context.db, deceased, block.deceased, f"* EXCLUDE (cpf, name), {keys}", is_first)
 
     # DuckDB stores one block while the next is being read.
     with ThreadPoolExecutor(1) as writer:
         stored: Future[None] | None = None
-        for lines in line_blocks(member, context.scratch):
+        for lines in line_blocks(member, tape_of(fita), context.scratch):
             sections.update(lines)
             block = parse_block(lines, fita)
             skipped += block.skipped
             rejected += block.rejected
             check_rejection_limit(member.label, rejected)
-            payslips = sections.add_agency_and_month(block.payslips)
+            block = replace(
+                block,
+                payslips=sections.add_agency_and_month(block.payslips),
+                deceased=None if block.deceased is None else sections.add_agency_and_month(block.deceased),
+            )
             if stored:
                 stored.result()
-            stored = writer.submit(store, payslips, block.items, is_first=not stored)
+            stored = writer.submit(store, block, is_first=not stored)
             read += len(lines)
             if read % _LINES_BETWEEN_REPORTS < len(lines) < read:
                 context.progress(f"{member.label}: {read:,} lines read")
         if stored:
             stored.result()
     sections.require_trailer(read)
-    tables = _create_tables(context, fita, people, rubric_records)
+    tables = create_views(context, fita, people, rubric_records, deceased)
     months = sections.months_of(np.array([line for line, _ in rejected], np.int64))
     return tables, ReadReport(
-        columns=COLUMNS,
+        columns=shown_columns(fita),
         rubrics="complete",
         lines_read=read,
         skipped=skipped,
+        notes=code_notes(context.db, fita, people, member.label),
         rejected=tuple(
             RejectedRow(line=line, reason=reason, month=month)
             for (line, reason), month in zip(rejected, months, strict=True)
@@ -174,50 +177,3 @@ def _append(db: Database, table: str, rows: pa.Table, columns: str, is_first: bo
     db.register("fita_block", rows)
     db.execute(f"{statement} SELECT {columns} FROM fita_block")
     db.unregister("fita_block")
-
-
-def _create_tables(context: ReadContext, fita: FitaLayout, people: str, rubric_records: str) -> PayrollTables:
-    tables = PayrollTables(context.table("payslips"), context.table("items"), context.table("rubrics"))
-    context.db.execute(f"CREATE VIEW {tables.payslips} AS {_payslips_query(fita, people)}")
-    context.db.execute(f"""
-        CREATE VIEW {tables.items} AS
-        SELECT payslip_number, rubric_number, {_money("amount")} AS amount FROM {rubric_records}
-    """)
-    code = f"lpad((rubric_number % {KIND_FACTOR})::VARCHAR, {fita.positions['rubric'][1]}, '0')"
-    kinds = {str(number): kind for number, kind in KINDS.items()}
-    kind = _case(f"(rubric_number // {KIND_FACTOR})::VARCHAR", kinds)
-    context.db.execute(f"""
-        CREATE TABLE {tables.rubrics} AS
-        SELECT rubric_number, {code} AS rubric, NULL::VARCHAR AS name, NULL::VARCHAR AS heading,
-            {kind} AS kind, NULL::VARCHAR AS class
-        FROM (SELECT DISTINCT rubric_number FROM {rubric_records})
-    """)
-    return tables
-
-
-def _payslips_query(fita: FitaLayout, people: str) -> str:
-    situations = fita.situations.items()
-    bonds = {code: each.bond for code, each in situations if each.bond}
-    post = "CASE WHEN trim(post, '0 ') <> '' THEN post END"
-    return read_sql(
-        __file__,
-        "payslips.sql",
-        people=people,
-        post=post,
-        status=_case("situation", {code: each.status for code, each in situations}, "'active'"),
-        bond=_case("situation", bonds, _case("regime", fita.regimes)),
-        category=default_category_sql(post, "bond", "status"),
-        deceased=_case("situation", {code: "yes" for code, each in situations if each.deceased}),
-        gross=_money("gross"),
-        deductions=_money("deductions"),
-        stated_net=_money("stated_net"),
-    )
-
-
-def _case(column: str, meanings: Mapping[str, str], otherwise: str = "NULL") -> str:
-    cases = " ".join(f"WHEN {literal(code)} THEN {literal(meaning)}" for code, meaning in meanings.items())
-    return f"CASE {column} {cases} ELSE {otherwise} END" if cases else otherwise
-
-
-def _money(cents: str) -> str:
-    return f"({cents}::DECIMAL(15,0) * 0.01)::{MONEY}"

@@ -1,4 +1,5 @@
 -- The month's totals, in one row. A figure about last month is NULL where there is no last month.
+-- Widespread findings count only in `all_findings`.
 FROM (
     SELECT count(*) AS payslips, coalesce(sum(gross), 0) AS gross,
         count(DISTINCT category) AS categories, count(person_key) > 0 AS knows_people,
@@ -14,12 +15,16 @@ FROM (
         count(*) FILTER (status = 'open') AS undecided,
         count(*) FILTER (status = 'dismissed') AS dismissed,
         coalesce(sum(amount_at_stake) FILTER (status = 'dismissed'), 0) AS dismissed_at_stake
-    FROM {findings}
+    FROM {findings} WHERE NOT widespread
+), (
+    SELECT count(*) AS all_findings FROM {findings}
+), (
+    SELECT coalesce(list({{'kind': kind, 'message': message}}), []) AS warnings FROM audit_warnings
 ), (
     SELECT EXISTS (FROM earlier_trail_runs) AS has_last_month, count(*) AS earlier_findings,
         coalesce(sum(amount_at_stake), 0) AS earlier_at_stake,
         count(*) FILTER (case_id NOT IN (SELECT case_id FROM findings)) AS gone
-    FROM earlier_findings
+    FROM earlier_findings WHERE NOT widespread
 ), (
     SELECT count(*) AS cases, count(*) FILTER (status = 'confirmed') AS confirmed,
         count(*) FILTER (status = 'repay') AS repaying, count(*) FILTER (stalled) AS stalled,
