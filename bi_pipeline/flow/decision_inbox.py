@@ -8,7 +8,7 @@ from pathlib import Path
 
 from bi_pipeline.errors import InputError, UserError
 from bi_pipeline.files import file_sha256, file_signature
-from bi_pipeline.flow.inbox import input_paths
+from bi_pipeline.flow.inbox_files import input_paths
 from bi_pipeline.home import Home
 from bi_pipeline.payroll.cases.case_service import CaseService, open_for_reading
 from bi_pipeline.payroll.cases.decision_log import read_log, timestamp
@@ -45,6 +45,20 @@ def import_new_workbooks(home: Home) -> list[ImportOutcome]:
         if list(outcomes.values()) != stored:
             write_outcomes(home.cases, list(outcomes.values()))
         return new
+
+
+def waiting_workbooks(home: Home) -> list[str]:
+    """The names of the workbooks that have not been looked at since they last changed."""
+    known = {each.workbook: each for each in read_outcomes(home.cases)}
+    return [
+        name
+        for name, signature in _signatures(home).items()
+        if name not in known
+        or (
+            known[name].signature != signature
+            and known[name].sha256 != file_sha256(home.inbox("decisions") / name)
+        )
+    ]
 
 
 def _signatures(home: Home) -> dict[str, list[int]]:
