@@ -101,7 +101,7 @@ class _Tick:
             self.cursor["cleaned"] = today
 
     def _revised_months(self, home: Home) -> dict[str, str]:
-        """Import the dropped workbooks. Returns the published months whose decisions or registries changed."""
+        """Import dropped workbooks, and return the published months whose decisions or lists changed."""
         before = _revisions(home) | self.cursor.get("revisions", {})
         self.warnings += [outcome.summary for outcome in import_new_workbooks(home)]
         self.cursor["revisions"] = after = _revisions(home)

@@ -5,7 +5,7 @@ import pytest
 
 from bi_pipeline.defs.instance import noting_interruptions
 from bi_pipeline.defs.runs import CHECKS_JOB, PARTITION_TAG
-from bi_pipeline_tests.inputs import QUICK, write_revenue
+from bi_pipeline_tests.inputs import QUICK, write_payroll, write_revenue
 from bi_pipeline_tests.support import configure
 
 
@@ -37,6 +37,15 @@ def test_a_run_that_the_uis_stopping_cut_short_is_retried_once(dagster, monkeypa
     with noting_interruptions(dagster.home, dagster.instance):
         pass
     assert [sensor.tick() for _ in range(2)] == [["2024-01"], []]
+
+
+def test_the_first_file_of_an_unused_branch_is_run_once_the_definitions_reload(dagster, monkeypatch):
+    write_revenue(dagster.home.inbox("revenue"), "2024-01", "2024-01")
+    sensor = Sensor(dagster, monkeypatch)
+    write_payroll(dagster.home.inbox("payroll"), "2024-05")
+    assert [sensor.tick() for _ in range(2)] == [[], ["2024-01"]]
+    sensor.definitions = dagster.definitions
+    assert sensor.tick() == ["2024-05"]
 
 
 def test_a_misspelt_setting_raises_one_alert_each_time_that_it_is_made(dagster, monkeypatch, webhook):

@@ -9,7 +9,7 @@ import pytest
 from bi_pipeline.errors import InputError, UserError
 from bi_pipeline.home import Home
 from bi_pipeline.month import Month
-from bi_pipeline_tests.inputs import QUICK, write_payroll, write_revenue
+from bi_pipeline_tests.inputs import FEW_TRAILS, QUICK, write_payroll, write_revenue
 from bi_pipeline_tests.support import DirectPipeline, configure, query, run, table_digests
 
 MONTHS = ["2024-01", "2024-02", "2024-03"]
@@ -18,7 +18,7 @@ MONTHS = ["2024-01", "2024-02", "2024-03"]
 @pytest.fixture(scope="module")
 def finished(tmp_path_factory):
     """Three months of both branches, run in order."""
-    home = configure(Home.open(tmp_path_factory.mktemp("finished")).create(), QUICK)
+    home = configure(Home.open(tmp_path_factory.mktemp("finished")).create(), FEW_TRAILS)
     write_revenue(home.inbox("revenue"), last=MONTHS[-1])
     for month in MONTHS:
         write_payroll(home.inbox("payroll"), month)
@@ -47,6 +47,7 @@ def test_a_second_run_changes_no_file(finished):
 def test_months_run_backwards_give_the_same_tables(finished, quick_home):
     shutil.copytree(finished.root / "inbox", quick_home.root / "inbox", dirs_exist_ok=True)
     shutil.copy(finished.root / "cpf.key", quick_home.root)
+    quick_home = configure(quick_home, FEW_TRAILS)
     for month in reversed(MONTHS):
         run(quick_home, "payroll", month)
         run(quick_home, "revenue", month)
