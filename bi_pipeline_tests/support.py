@@ -62,8 +62,10 @@ class DirectPipeline(Pipeline):
 
 
 def add(home, branch, *paths, **options):
-    reader = load_reader(home, branch)
-    return [add_file(home, reader, Path(path), ReadOptions(**options), silent) for path in paths]
+    return [
+        add_file(home, load_reader(home, branch), Path(path), ReadOptions(**options), silent)
+        for path in paths
+    ]
 
 
 def run(home, branch, first, last=None, step=None, workers=None):

@@ -60,6 +60,15 @@ def warn_if_public(home: "Home") -> None:
         )
 
 
+def warn_of_expired_law(home: "Home", months: Iterable["Month"]) -> None:
+    from bi_pipeline.flow.configuration import Configuration
+    from bi_pipeline.payroll.law.expiry import expiry_warnings
+    from bi_pipeline.translation import Translator
+
+    for warning in expiry_warnings(Configuration(home).audit.law, months, Translator(home.settings.language)):
+        say(f"Warning: {warning}")
+
+
 def read_options(command: Command) -> Command:
     """Add the flags that say how to read a file, and pass them as `options: ReadOptions`."""
 

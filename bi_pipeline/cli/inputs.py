@@ -7,47 +7,65 @@ from typing import TYPE_CHECKING
 
 import click
 
-from bi_pipeline.cli.common import pass_home, print_csv, read_options, say, stream, warn_if_public
+from bi_pipeline.cli.common import (
+    pass_home,
+    print_csv,
+    read_options,
+    say,
+    stream,
+    warn_if_public,
+    warn_of_expired_law,
+)
 from bi_pipeline.errors import InputError, UserError
 
 if TYPE_CHECKING:
-    from bi_pipeline.flow.adding import Added
     from bi_pipeline.home import Home
     from bi_pipeline.intake.inputs import InputFile, ReadOptions
 
-_branch = click.argument("branch", type=click.Choice(["payroll", "revenue"]))
-
 
 @click.command()
-@_branch
+@click.argument("kind", type=click.Choice(["payroll", "revenue", "registry"]))
 @click.argument("paths", nargs=-1, required=True, type=click.Path(exists=True, path_type=Path))
 @read_options
 @pass_home
-def add(home: "Home", branch: str, paths: tuple[Path, ...], options: "ReadOptions") -> None:
+def add(home: "Home", kind: str, paths: tuple[Path, ...], options: "ReadOptions") -> None:
     """Recognise files and copy them to the inbox.
 
     A folder stands for the files in it. A file that cannot be read is named and left out.
+
+    A registry is a list of deaths, CEAF, any table of people, or a watch list of rubrics. Its --month says
+    from when it counts.
     """
     from bi_pipeline.cli.progress import show_progress
-    from bi_pipeline.flow.adding import add_file
-    from bi_pipeline.flow.readers import load_reader
 
     warn_if_public(home.create())
-    loaded, progress, sound = load_reader(home, branch), show_progress(), []
+    sound = []
     for path in _files(paths):
         try:
-            sound.append(_tell(home, path, add_file(home, loaded, path, options, progress)))
+            sound.append(
+                _add_registry(home, path, options) if kind == "registry" else _add(home, kind, path, options)
+            )
         except InputError as error:
             say(f"Error: {error}\n{path.name} was not added.")
             sound.append(False)
-        progress("")
+        show_progress()("")
     if any(sound) and home.dagster.exists():
         from bi_pipeline.defs.status import report_inbox
 
-        report_inbox(home, branch)
+        report_inbox(home, "payroll" if kind == "registry" else kind)
     if not all(sound):
         raise SystemExit(1)
     say("Next: bi-pipeline run")
+
+
+def _add_registry(home: "Home", path: Path, options: "ReadOptions") -> bool:
+    from bi_pipeline.flow.registries import add_registry
+
+    summary, notes = add_registry(home, path, options)
+    click.echo(f"{path.name}: {summary}")
+    for note in notes:
+        say(f"  {note}")
+    return True
 
 
 def _files(paths: tuple[Path, ...]) -> Iterator[Path]:
@@ -62,10 +80,15 @@ def _files(paths: tuple[Path, ...]) -> Iterator[Path]:
         yield from files
 
 
-def _tell(home: "Home", path: Path, added: "Added") -> bool:
-    """Say what was read, and whether it can be run as it is."""
+def _add(home: "Home", branch: str, path: Path, options: "ReadOptions") -> bool:
+    """Add a file, say what was read, and return whether it can be run as it is."""
+    from bi_pipeline.cli.progress import show_progress
+    from bi_pipeline.flow.adding import add_file
+    from bi_pipeline.flow.readers import load_reader
     from bi_pipeline.intake.ledger import rejection_message
 
+    # The reader is loaded afresh, since the last file may have left a layout.
+    added = add_file(home, load_reader(home, branch), path, options, show_progress())
     profile = added.profiled.profile
     click.echo(f"{path.name}: {profile.summary}")
     for note in (*profile.notes, *added.notes):
@@ -73,11 +96,13 @@ def _tell(home: "Home", path: Path, added: "Added") -> bool:
     rejected = [(path.name, line, reason) for line, reason in profile.rejected]
     if message := rejection_message(rejected, home.settings.intake):
         say(f"Error: {message}\nThe file is in the inbox. Add it again, mended and under the same name.")
+    if branch == "payroll":
+        warn_of_expired_law(home, profile.months)
     return not message
 
 
 @click.command()
-@_branch
+@click.argument("branch", type=click.Choice(["payroll", "revenue"]))
 @click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
 @read_options
 @pass_home

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from bi_pipeline.cli.common import parse_month, pass_home, say, warn_if_public
+from bi_pipeline.cli.common import parse_month, pass_home, say, warn_if_public, warn_of_expired_law
 from bi_pipeline.errors import UserError
 
 if TYPE_CHECKING:
@@ -51,12 +51,14 @@ def run_months(home: "Home", months: "Sequence[Month] | None", only: str | None,
     for note in (note for each in pipelines.values() for note in each.plan.inbox.ignored_note):
         say(note)
     work, found = _choose(home, list(pipelines.values()), months, force)
+    if not work and "payroll" in pipelines:  # A month that is run says so itself.
+        warn_of_expired_law(home, pipelines["payroll"].plan.months)
     # An unreadable file with a known month is reported by that month's run.
     strays = [file for each in pipelines.values() for file in each.plan.inbox.refused if not file.months]
     for file in strays:
         say(f"Error: {file.error}\nMend {file.name} or take it out of the inbox.")
     if not found:
-        when = f" for {_spans(months)}" if months else ""
+        when = f" for {month_spans(months)}" if months else ""
         raise UserError(
             f"There is no {only or 'payroll or revenue'} input{when} in {home.root / 'inbox'}. "
             f"Add it with: bi-pipeline add {only or 'payroll|revenue'} FILE"
@@ -88,9 +90,9 @@ def _choose(
         for month, detail in waiting.items():
             say(f"{name} {month} waits. {detail}")
         if current := sorted(set(held) - set(due) - waiting.keys()):
-            say(f"{name} {_spans(current)}: up to date.")
+            say(f"{name} {month_spans(current)}: up to date.")
         if months and (absent := sorted(set(months) - set(held))):
-            say(f"{name} {_spans(absent)}: no input.")
+            say(f"{name} {month_spans(absent)}: no input.")
         work += [(name, month) for month in due]
         covered |= set(held)
     return work, bool(covered)
@@ -121,7 +123,7 @@ def _execute(
     return failed
 
 
-def _spans(months: "Sequence[Month]") -> str:
+def month_spans(months: "Sequence[Month]") -> str:
     """Sorted months, with each unbroken stretch as a range."""
     starts = [month for month in months if month - 1 not in months]
     ends = [month for month in months if month + 1 not in months]

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from bi_pipeline.cli.common import pass_home, print_csv, print_table, say, warn_if_public
+from bi_pipeline.cli.common import pass_home, print_csv, print_table, say, warn_if_public, warn_of_expired_law
 
 if TYPE_CHECKING:
     from bi_pipeline.home import Home
@@ -30,6 +30,8 @@ def status(home: "Home") -> None:
             say(f"Not used: {refused.error}")
         for note in pipeline.plan.inbox.ignored_note:
             say(note)
+        if pipeline.branch.name == "payroll":
+            warn_of_expired_law(home, pipeline.plan.months)
     if pipelines:
         warn_if_public(home)
     if not statuses:

@@ -19,6 +19,12 @@ PAYROLL_INBOX, REVENUE_INBOX = (
     )
     for branch in ("payroll", "revenue")
 )
+REGISTRIES = dg.AssetSpec(
+    ["inbox", "registries"],
+    description="Outside lists of people, and the watch list of rubrics, in the home's `inbox/registries/`.",
+    group_name="payroll",
+    kinds={"file"},
+)
 LAW = dg.AssetSpec(
     "law",
     description="The legal amounts and tax tables in force: built in, or from the home's `law/`.",
@@ -32,7 +38,7 @@ DECISIONS = dg.AssetSpec(
     kinds={"file"},
 )
 
-SOURCES = {"payroll": (PAYROLL_INBOX, LAW, DECISIONS), "revenue": (REVENUE_INBOX,)}
+SOURCES = {"payroll": (PAYROLL_INBOX, REGISTRIES, LAW, DECISIONS), "revenue": (REVENUE_INBOX,)}
 SHARED_TABLES = (REJECTED_ROWS, PROVENANCE)
 
 
@@ -42,6 +48,7 @@ def source_versions(configuration: Configuration, plan: Plan) -> dict[dg.AssetKe
         return {REVENUE_INBOX.key: plan.inbox_version}
     return {
         PAYROLL_INBOX.key: plan.inbox_version,
+        REGISTRIES.key: lambda month: digest(configuration.registries.versions(month)),
         LAW.key: lambda month: digest(configuration.audit.monthly_settings(month)),
         DECISIONS.key: configuration.decisions.digest_until,
     }

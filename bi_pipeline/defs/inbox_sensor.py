@@ -121,6 +121,8 @@ class _Tick:
 def _revisions(home: Home) -> dict[str, str]:
     configuration = Configuration(home)
     return {
-        str(month): digest(configuration.decisions.digest_until(month))
+        str(month): digest(
+            configuration.decisions.digest_until(month), configuration.registries.versions(month)
+        )
         for month in published_months(home, "payroll")
     }

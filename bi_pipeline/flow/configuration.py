@@ -1,8 +1,9 @@
-"""A home's settings, trails, law tables and decisions, each read once."""
+"""A home's settings, trails, law tables, registries and decisions, each read once."""
 
 from functools import cached_property
 
 from bi_pipeline.flow.readers import Reader, load_reader
+from bi_pipeline.flow.registries import Registries, scan_registries
 from bi_pipeline.home import Home
 from bi_pipeline.payroll.audit.catalogue import load_audit
 from bi_pipeline.payroll.audit.engine import Audit
@@ -26,6 +27,10 @@ class Configuration:
     @cached_property
     def rubrics(self) -> RubricTable:
         return load_rubrics(self.home)
+
+    @cached_property
+    def registries(self) -> Registries:
+        return scan_registries(self.home)
 
     def reader(self, branch: str) -> Reader:
         if branch not in self._readers:

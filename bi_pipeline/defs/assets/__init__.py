@@ -2,12 +2,15 @@
 
 import dagster as dg
 
-from bi_pipeline.defs.assets import audit, cases, filter, payroll, payroll_publication, revenue
+from bi_pipeline.defs.assets import audit, cases, filter, payroll, payroll_publication, registries, revenue
 from bi_pipeline.defs.decorator import DECLARATIONS, Declaration
 from bi_pipeline.flow.branches import Branch
 from bi_pipeline.flow.configuration import Configuration
 
-_MODULES = {"payroll": (payroll, filter, audit, cases, payroll_publication), "revenue": (revenue,)}
+_MODULES = {
+    "payroll": (payroll, registries, filter, audit, cases, payroll_publication),
+    "revenue": (revenue,),
+}
 
 
 def declarations(configuration: Configuration, branch: str) -> dict[str, Declaration]:

@@ -94,4 +94,4 @@ def _render_page(
         ).encode()
         if len(page) <= MAX_PAGE_BYTES or limit == 0:
             return page
-        limit = int(0.8 * min(limit, totals["findings"] + totals["cases"]) * MAX_PAGE_BYTES / len(page))
+        limit = int(0.8 * min(limit, totals["all_findings"] + totals["cases"]) * MAX_PAGE_BYTES / len(page))
