@@ -13,6 +13,11 @@ def unaccented(text: str) -> str:
     return "".join(letter for letter in letters if unicodedata.category(letter) not in ("Mn", "Cf"))
 
 
+def fold_words(name: str) -> str:
+    """As `fold`, and `MesFolha` as `mes_folha`."""
+    return fold(re.sub(r"(?<=[a-zà-ÿ])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", name))
+
+
 def without_marks(name: str) -> str:
     """`Total líquido * (14) (R$)` as `Total líquido`: without footnote marks and the unit."""
     marks = r"(\s*([(\[](\d\d?|[a-zA-Z*]|[ivxIVX]+|R\$)[)\]]|[*¹²³⁴⁵⁶⁷⁸⁹⁰]))+$"

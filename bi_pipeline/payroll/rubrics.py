@@ -4,13 +4,13 @@ import csv
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from pathlib import Path
 
 from bi_pipeline.errors import UserError, suggestion
 from bi_pipeline.files import read_user_text
 from bi_pipeline.home import Home
-from bi_pipeline.intake.names import fold
+from bi_pipeline.intake.names import fold, fold_words
 from bi_pipeline.payroll.classes import CLASSES, UNKNOWN
 
 FILE_NAME = "rubrics.csv"
@@ -46,13 +46,13 @@ class RubricTable:
 
         `stated` is what its layout says, if anything.
         """
-        folded = [fold(text) for text in texts if text]
+        folded = list(dict.fromkeys(how(text) for text in texts if text for how in (fold, fold_words)))
         by_class_name = next((text for text in folded if text in CLASSES), None)
         # A spreadsheet drops the leading zeros of the codes in the user's table.
         own = _first_match(
             self.own, [*folded, *(text.lstrip("0") for text in folded if text.isdigit())], kind
         )
-        return own or stated or by_class_name or _first_match(built_in(), folded, kind) or UNKNOWN
+        return own or stated or by_class_name or _built_in_class(tuple(folded), kind) or UNKNOWN
 
 
 def load_rubrics(home: Home) -> RubricTable:
@@ -63,6 +63,11 @@ def load_rubrics(home: Home) -> RubricTable:
 @cache
 def built_in() -> tuple[Rule, ...]:
     return _read_rules(Path(__file__).with_name(FILE_NAME))
+
+
+@lru_cache(maxsize=2**14)
+def _built_in_class(texts: tuple[str, ...], kind: str) -> str | None:
+    return _first_match(built_in(), texts, kind)
 
 
 def _first_match(rules: Sequence[Rule], texts: Sequence[str], kind: str) -> str | None:

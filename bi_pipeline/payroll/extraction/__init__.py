@@ -6,6 +6,7 @@ The readers are imported where they are used, so that loading the definitions st
 from collections.abc import Sequence
 from pathlib import Path
 
+from bi_pipeline.files import write_text
 from bi_pipeline.home import Home
 from bi_pipeline.intake.inputs import FileProfile, InputFile, ProfiledFile
 from bi_pipeline.warehouse.database import Database
@@ -23,6 +24,19 @@ def overlaps(files: Sequence[ProfiledFile]) -> list[str]:
     from bi_pipeline.payroll.extraction.revisions import preview_revisions
 
     return preview_revisions(files)
+
+
+def remember(profiled: ProfiledFile, home: Home) -> list[str]:
+    """Save the file's inferred layouts in the home, so that later files with their headers are read alike."""
+    from bi_pipeline.payroll.extraction.cache import cached_payrolls
+
+    notes = []
+    for payroll in cached_payrolls(profiled):
+        path = home.layouts / f"{payroll.source}.toml"
+        if payroll.layout_text and not path.exists():
+            write_text(path, payroll.layout_text)
+            notes.append(f"Its layout is remembered in {path}, where you can correct it.")
+    return notes
 
 
 def read(file: InputFile, home: Home, db: Database, scratch: Path) -> tuple[str, list[str]]:

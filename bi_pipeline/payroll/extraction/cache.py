@@ -7,7 +7,8 @@ from pydantic import TypeAdapter
 
 from bi_pipeline.files import digest
 from bi_pipeline.intake.inputs import InputFile, ProfiledFile
-from bi_pipeline.payroll.sources.base import PayrollTables, ReadReport, RejectedRow
+from bi_pipeline.intake.ledger import RejectedRow
+from bi_pipeline.payroll.sources.base import PayrollTables, ReadReport
 from bi_pipeline.warehouse.database import Database, literal, read_sql
 from bi_pipeline.warehouse.parquet import scan
 
@@ -28,6 +29,9 @@ class CachedPayroll:
     months: tuple[str, ...]
     report: ReadReport | None
     """None for a large payroll, which is read only when its month is run and has no cached rows."""
+    is_breakdown: bool = False
+    layout_text: str | None = None
+    """Its inferred layout, if that was not remembered when the file was profiled."""
 
     def label(self, file: InputFile) -> str:
         return f"{file.name}/{self.member}" if self.member else file.name

@@ -42,6 +42,15 @@ def unknown_rubrics(db: Database, rubrics: str) -> list[tuple[str, Decimal]]:
     """).fetchall()
 
 
+def unclassified_share(db: Database, rubrics: str) -> float:
+    """The share of the earnings whose class is unknown."""
+    [(unknown, known)] = db.execute(f"""
+        SELECT sum(abs(total)) FILTER (class = '{UNKNOWN}'), sum(abs(total)) FILTER (class <> '{UNKNOWN}')
+        FROM {rubrics} WHERE kind = 'income'
+    """).fetchall()
+    return float(unknown / (unknown + (known or 0))) if unknown else 0.0
+
+
 def unknown_rubrics_note(unknown: Sequence[tuple[str, Decimal]]) -> str:
     largest = ", ".join(f'"{rubric}" (R$ {total:,.2f})' for rubric, total in unknown[:_MAX_RUBRICS_NAMED])
     more = " and smaller ones" if len(unknown) > _MAX_RUBRICS_NAMED else ""

@@ -24,15 +24,13 @@ from bi_pipeline.payroll.sources import recognise
 from bi_pipeline.payroll.sources.base import ReadContext, ReadReport
 from bi_pipeline.warehouse.database import Database, connect
 
-_MAX_MEMBERS_NAMED = 5
-
 
 def profile_file(file: InputFile, home: Home, cache_dir: Path) -> FileProfile:
     with (
         TemporaryDirectory(dir=cache_dir) as scratch,
         connect(Path(scratch) / "spill", home.settings.run.memory_gib) as db,
     ):
-        all_detected, ignored = recognise(file, home, Path(scratch))
+        all_detected, notes = recognise(file, home, Path(scratch))
         payrolls, contents = [], defaultdict(list)
         for number, detected in enumerate(all_detected):
             report, months = None, {str(detected.deferred_month): file.sha256}
@@ -42,12 +40,22 @@ def profile_file(file: InputFile, home: Home, cache_dir: Path) -> FileProfile:
                 write_tables(db, tables, cache_dir, number)
                 months = _with_rejections(month_digests(db, cached_tables(cache_dir, number)), report)
                 db.execute(f"DROP SCHEMA {context.schema} CASCADE")
+            notes += detected.notes
             member = detected.name if len(all_detected) > 1 else ""
             payrolls.append(
-                CachedPayroll(number, member, detected.source, detected.title, tuple(sorted(months)), report)
+                CachedPayroll(
+                    number,
+                    member,
+                    detected.source,
+                    detected.title,
+                    tuple(sorted(months)),
+                    report,
+                    detected.is_breakdown,
+                    detected.layout_text,
+                )
             )
             for month, content in months.items():
-                contents[month].append(content)
+                contents[month].append((content, detected.is_breakdown))
         summary = _summary(db, payrolls, cache_dir)
     _check_month_option(file, sorted(contents))
     write_index(cache_dir, payrolls)
@@ -55,8 +63,9 @@ def profile_file(file: InputFile, home: Home, cache_dir: Path) -> FileProfile:
     return FileProfile(
         {Month.parse(month): digest(content) for month, content in sorted(contents.items())},
         summary,
-        (*(note for _, report in reports for note in report.notes), *_ignored_note(ignored)),
+        (*(note for _, report in reports for note in report.notes), *notes),
         tuple((row.line, payroll.reason(row)) for payroll, report in reports for row in report.rejected),
+        frozenset(Month.parse(month) for month, held in contents.items() if all(only for _, only in held)),
     )
 
 
@@ -75,6 +84,7 @@ def _check_month_option(file: InputFile, months: Sequence[str]) -> None:
 
 
 def _summary(db: Database, payrolls: Sequence[CachedPayroll], cache_dir: Path) -> str:
+    payrolls = [payroll for payroll in payrolls if not payroll.is_breakdown] or payrolls
     titles = ", ".join(dict.fromkeys(payroll.title for payroll in payrolls))
     months = month_range(sorted({month for payroll in payrolls for month in payroll.months}))
     if not all(payroll.report for payroll in payrolls):
@@ -83,13 +93,9 @@ def _summary(db: Database, payrolls: Sequence[CachedPayroll], cache_dir: Path) -
     query = "SELECT count(*), sum(gross), sum(deductions) FROM "
     totals = [db.execute(query + table).fetchall()[0] for table in payslips]
     count, gross, deductions = map(sum, zip(*totals, strict=True))
+    if payrolls[0].is_breakdown:
+        return (
+            f"{titles}, {months}: R$ {gross:,.2f} in {count:,} rows. It refines the items of that month's "
+            "payroll, and adds no money"
+        )
     return f"{titles}, {months}: {headline(count, Decimal(gross))}, R$ {deductions:,.2f} deductions"
-
-
-def _ignored_note(labels: Sequence[str]) -> list[str]:
-    more = f" and {len(labels) - _MAX_MEMBERS_NAMED:,} more" if len(labels) > _MAX_MEMBERS_NAMED else ""
-    return (
-        [f"Left out, as no layout reads it: {', '.join(labels[:_MAX_MEMBERS_NAMED])}{more}."]
-        if labels
-        else []
-    )

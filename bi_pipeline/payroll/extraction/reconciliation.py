@@ -8,6 +8,7 @@ from decimal import Decimal
 from bi_pipeline.intake.ledger import LineCounts
 from bi_pipeline.payroll.extraction.loading import LoadedPayroll
 from bi_pipeline.payroll.extraction.merge import MergedPayslips
+from bi_pipeline.payroll.sources.base import ReadReport
 from bi_pipeline.step import Check
 from bi_pipeline.warehouse.database import Database, read_sql
 
@@ -59,7 +60,20 @@ def count_lines(
         payroll_number=number,
     )
     [(in_payslips, of_other_months, replaced)] = db.execute(query, {"month": month}).fetchall()
-    report = loaded.report
+    return _line_counts(loaded.report, month, in_payslips, of_other_months, replaced)
+
+
+def count_breakdown_lines(db: Database, loaded: LoadedPayroll, month: str) -> LineCounts:
+    [(total, in_month)] = db.execute(
+        f"SELECT sum(line_count), coalesce(sum(line_count) FILTER (month = ?), 0) FROM {loaded.tables.payslips}",
+        [month],
+    ).fetchall()
+    return _line_counts(loaded.report, month, in_month, total - in_month, 0)
+
+
+def _line_counts(
+    report: ReadReport, month: str, in_payslips: int, of_other_months: int, replaced: int
+) -> LineCounts:
     rejected = tuple((row.line, row.reason) for row in report.rejected_in(month))
     skipped = Counter(report.skipped)
     skipped["of another month"] = of_other_months + len(report.rejected) - len(rejected)

@@ -76,9 +76,9 @@ def preview_revisions(files: Sequence[ProfiledFile]) -> list[str]:
         (profiled, payroll)
         for profiled in files
         for payroll in cached_payrolls(profiled)
-        if months & set(payroll.months)
+        if months & set(payroll.months) and not payroll.is_breakdown
     ]
-    if len(overlapping) < 2:
+    if len(overlapping) < 2 or overlapping[-1][0] is not files[-1]:
         return []
     if not all(payroll.report for _, payroll in overlapping):
         return ["Other files cover the same month. Where they pay the same people, the later one will count."]

@@ -90,6 +90,13 @@ class DetectedPayroll:
     """Set for a large payroll of one month, which is not read until that month is run."""
     ignored_sheets: tuple[str, ...] = ()
     """The labels of the other sheets in its workbook that match no layout."""
+    is_breakdown: bool = False
+    """Its rows are no payslips: they break down the items of another payroll."""
+    layout_text: str | None = None
+    """Its inferred layout, if that is not yet remembered."""
+    notes: tuple[str, ...] = ()
+    label: str = ""
+    """The label of its table, if it is one."""
 
 
 def cpf_hash_sql(cpf: str) -> str:

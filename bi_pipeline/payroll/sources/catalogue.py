@@ -98,11 +98,17 @@ def _first_error(layout: Layout) -> str | None:
         "[people] needs a key, the columns that both tables have.": bool(people) and not layout.key,
         f"{', '.join(PAY_FACTS)} cannot come from [people].": any(fact in people for fact in PAY_FACTS),
     }
-    for kind in (layout.income, layout.deductions):
-        for name, item in kind.items():
-            errors[f'"{name}" includes a column that is not listed beside it.'] = not (
-                set(item.includes) <= set(kind) - {name}
-            )
+    amounts = layout.income | layout.deductions
+    for name, item in amounts.items():
+        errors[f'"{name}" includes a column that is not listed beside it.'] = not (
+            set(item.includes) <= set(amounts) - {name}
+        )
+    errors["a memo cannot also be under [income] or [deductions]."] = not set(layout.memos).isdisjoint(
+        amounts
+    )
+    errors["derive_deductions needs a wide table with stated_net under [columns]."] = (
+        layout.derive_deductions and (layout.is_long or "stated_net" not in layout.columns)
+    )
     errors["subtotals include one another in a circle."] = _is_circular(layout)
     errors["a column is included in more than one subtotal."] = len(included) > len(set(included))
     for fact, sources in [*layout.columns.items(), *people.items()]:

@@ -130,8 +130,17 @@ class AmountColumn(_Section):
     item_class: Annotated[str, _one_of("a class", (*CLASSES, UNKNOWN, ""))] = ""
     """If empty, the class is looked up in `rubrics.csv`."""
     includes: Names = ()
-    """Makes it a subtotal of other columns, of which only the remainder is an item."""
+    """Makes it a subtotal of other columns, of which only the remainder is an item.
+
+    A column of the other kind is one that it is stated net of.
+    """
+    never_negative: bool = False
+    """Where the subtotal is below its parts, they count and it does not."""
+    negated: bool = False
+    """The column has the opposite sign to the others of its kind."""
     outside_stated_net: bool = False
+    part_of: str = ""
+    """In a breakdown, what the main table calls the item that this column is part of."""
 
     @model_validator(mode="before")
     @classmethod
@@ -172,6 +181,16 @@ class Layout(_Section):
     title: str = ""
     based_on: str | None = None
     """The layout that provides the keys which this one leaves out."""
+    inferred: bool = False
+    """Titles give the facts that no column does, and a cell that only describes a person rejects no row."""
+    remembered: str | None = None
+    """A digest of the one header that it is for. It gives way to a reading that fits the sums better."""
+    breakdown: bool = False
+    """The table breaks down items of another, and adds no money."""
+    derive_deductions: bool = False
+    """What the other columns leave beyond the stated net is a deduction."""
+    memos: Names = ()
+    """Columns of amounts that are not pay."""
     decimal: Literal[",", "."] | None = None
     deduction_sign: Literal["positive", "negative", "either", "by_payslip"] | None = None
     """How an ordinary deduction is written. Left out, it is the sign that most of them have."""

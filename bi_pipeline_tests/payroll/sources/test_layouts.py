@@ -1,5 +1,3 @@
-import tomllib
-
 import pytest
 
 from bi_pipeline.errors import InputError, UserError
@@ -35,34 +33,16 @@ WIDE = '[columns]\nmonth = "mes"\ncategory = "cargo"\n[income]\nbruto = "basic_p
 
 
 @pytest.mark.parametrize("lines", UNKNOWN_TABLES.values(), ids=UNKNOWN_TABLES)
-def test_the_draft_offered_for_an_unknown_table_reads_it(home, lines):
-    path = write(home, "folha.csv", *lines)
-    with pytest.raises(InputError) as caught:
-        profile(home, path)
-    advice, _, draft = str(caught.value).partition('branch = "payroll"\n')
-    assert str(home.layouts / "folha.toml") in advice
-    assert "ANA" not in advice + draft
-    write_layout(home, "folha", draft)
-    assert extract(home, path).rows("month, category, gross, deductions") == [
-        ("2024-03", "Fiscal", "1200.50", "200.25")
-    ]
+def test_an_unknown_table_is_read_without_a_layout(home, lines):
+    month = extract(home, write(home, "folha.csv", *lines))
+    assert month.rows("month, category, gross, deductions") == [("2024-03", "Fiscal", "1200.50", "200.25")]
+    assert "ANA" not in month.notes
 
 
-def test_a_draft_puts_each_column_of_amounts_on_its_side(home):
-    lines = (
-        "Cargo;Horas;Salário;Prêmio;IRRF;Desc. plano;Base INSS",
-        "Fiscal;40;900,50;0,00;9,50;3,20;900,50",
-    )
-    with pytest.raises(InputError) as caught:
-        profile(home, write(home, "folha.csv", *lines))
-    draft = tomllib.loads(str(caught.value).partition("\n\n")[2])
-    assert draft["income"] == {"Salário": "basic_pay", "Prêmio": ""}
-    assert draft["deductions"] == {"IRRF": "irrf", "Desc. plano": ""}
-
-
-def test_a_table_that_nearly_fits_is_told_what_it_lacks(home):
+def test_a_table_that_does_not_fit_the_chosen_layout_is_told_what_it_lacks(home):
+    path = write(home, "pay.csv", "month,person_id,category,gross", "2024-03,1,clerk,5.00")
     with pytest.raises(InputError, match='For the layout plain it lacks "deductions"'):
-        profile(home, write(home, "pay.csv", "month,person_id,category,gross", "2024-03,1,clerk,5.00"))
+        profile(home, path, layout="plain")
 
 
 def test_a_table_without_a_header_is_refused_without_quoting_a_row(home):

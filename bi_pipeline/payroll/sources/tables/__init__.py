@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
-from bi_pipeline.errors import InputError
 from bi_pipeline.intake.archives import Member
-from bi_pipeline.intake.header import Header, find_header
-from bi_pipeline.intake.preview import Preview, previews
+from bi_pipeline.intake.header import Header
+from bi_pipeline.intake.preview import Preview
+from bi_pipeline.intake.tables import tables_in
 from bi_pipeline.payroll.sources.base import DetectedPayroll, is_large
 from bi_pipeline.payroll.sources.layout import Layout
 from bi_pipeline.payroll.sources.tables.columns import LayoutColumns, pay_table_columns, register_columns
@@ -16,16 +16,16 @@ from bi_pipeline.payroll.sources.tables.reader import read_table
 
 
 def detect_payrolls(members: Sequence[Member], layouts: Mapping[str, Layout]) -> list[DetectedPayroll]:
-    remaining = [preview for member in members for preview in _previews(member)]
+    remaining = tables_in(members)
     payrolls = []
     for name, layout in layouts.items():
-        if layout.fita:
+        if layout.fita or layout.remembered:
             continue
         pay_tables = _headers(remaining, pay_table_columns(layout))
         remaining = _without(remaining, pay_tables)
         registers = _headers(remaining, register_columns(layout)) if pay_tables and layout.people else []
         remaining = _without(remaining, registers)
-        payrolls += [_detected_payroll(name, layout, pay, _register_of(pay, registers)) for pay in pay_tables]
+        payrolls += [detected_table(name, layout, pay, _register_of(pay, registers)) for pay in pay_tables]
     sheets = [
         each.label
         for each in remaining
@@ -34,19 +34,8 @@ def detect_payrolls(members: Sequence[Member], layouts: Mapping[str, Layout]) ->
     return [replace(payrolls[0], ignored_sheets=tuple(sheets)), *payrolls[1:]] if payrolls else []
 
 
-def _previews(member: Member) -> list[Preview]:
-    try:
-        return list(previews(member))
-    except InputError:
-        # A damaged table may be part of the pay. Other files, such as a PDF, are ignored.
-        if member.is_workbook or member.name.lower().endswith((".csv", ".tsv", ".txt")):
-            raise
-        return []
-
-
 def _headers(tables: Sequence[Preview], columns: LayoutColumns) -> list[Header]:
-    found = (find_header(preview, columns.all_present) for preview in tables)
-    return [header for header in found if header]
+    return [header for preview in tables if (header := columns.find_header(preview))]
 
 
 def _without(tables: Sequence[Preview], taken: Sequence[Header]) -> list[Preview]:
@@ -66,14 +55,17 @@ def _register_of(pay: Header, registers: Sequence[Header]) -> Header | None:
     return max(registers, key=common_prefix_length, default=None)
 
 
-def _detected_payroll(source: str, layout: Layout, pay: Header, people: Header | None) -> DetectedPayroll:
+def detected_table(source: str, layout: Layout, pay: Header, people: Header | None = None) -> DetectedPayroll:
     member = pay.preview.member
-    month = single_month(layout, pay) if is_large(member) else None
+    month = single_month(layout, pay) if is_large(member) and not layout.inferred else None
     return DetectedPayroll(
         members=tuple(header.preview.member.label for header in (pay, people) if header),
-        name=" ".join(filter(None, (member.name, pay.preview.sheet))),
+        name=" ".join(filter(None, (member.name * (member.name != member.label), pay.preview.sheet))),
         source=source,
-        title=layout.title or f"Payroll in the layout {source}",
+        title=layout.title
+        or ("Breakdown of a payroll" if layout.breakdown else f"Payroll in the layout {source}"),
         read=partial(read_table, layout, pay, people),
         deferred_month=month,
+        is_breakdown=layout.breakdown,
+        label=pay.preview.label,
     )

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 from bi_pipeline.intake.cells import Cells, ParsedColumn, map_values, sql_in, unique_name
 from bi_pipeline.intake.dates import read_dates, read_months
@@ -12,39 +13,10 @@ from bi_pipeline.intake.periods import parse_period
 from bi_pipeline.month import Month
 from bi_pipeline.payroll.sources.layout import AMOUNTS, COUNTS, DATES, VOCABULARIES, FactSource, Layout
 from bi_pipeline.payroll.sources.tables.columns import spellings
+from bi_pipeline.payroll.sources.tables.wording import exact_word, loose_word
 from bi_pipeline.warehouse.database import literal
 
 _TOO_LARGE = 10**11
-
-# For each fact with a fixed vocabulary, a regular expression over folded text for each of its words.
-_SPELLINGS = {
-    "kind": {
-        "income": r"income|earning.*|[rpcv1]|rendiment.*|provent.*|receita|credit.*|vantage.*|venciment.*",
-        "deduction": r"deductions?|d|2|descont.*|deduc.*|debito",
-        "memo": r"memo|3|inform.*|base",
-    },
-    "status": {
-        "active": r"active|ativ.*",
-        "retired": r"retired|aposentad.*|inativ.*",
-        "pensioner": r"pension.*",
-    },
-    "bond": {
-        "statutory": r"statutory|efetiv.*|estatutari.*",
-        "member": r"member|membro|magistrad.*",
-        "elected": r"elected|eletiv.*|eleit[oa]|agente_politico",
-        "commissioned": r"commissioned|comissi?onad.*|cargo_em_comissao",
-        "temporary": r"temporar.*|contratad.*",
-        "employee": r"employee|celetista|clt|empregad.*",
-        "military": r"militar.*",
-        "seconded": r"seconded|cedid.*|requisitad.*",
-        "intern": r"intern|estagi.*|bolsista|residente|(menor_|jovem_)?aprendiz",
-    },
-    "payslip_type": {
-        "normal": r"normal|mensal|regular",
-        "supplementary": r"supplementary|suplement.*|complement.*",
-    },
-    "exclusive_dedication": {"true": r"true|yes|y|sim|s|1", "false": r"false|no|n|nao|0"},
-}
 
 
 class FactParser:
@@ -58,9 +30,12 @@ class FactParser:
         }
         self.reject_rules: dict[str, str] = {}
         self.sql = {fact: self._read(fact) for fact in self._wanted if fact not in ("year", *AMOUNTS)}
+        if layout.inferred and "weekly_hours" in self.sql:
+            hours = self.sql["weekly_hours"]
+            self.sql["weekly_hours"] = f"if({hours} > 80, round({hours} / 5), nullif({hours}, 0))::INTEGER"
         if monthly_hours := self.sql.pop("monthly_hours", None):
             # Labour law counts five weeks to the month: 200 hours are 40 a week.
-            self.sql.setdefault("weekly_hours", f"round({monthly_hours} / 5)::INTEGER")
+            self.sql.setdefault("weekly_hours", f"nullif(round({monthly_hours} / 5), 0)::INTEGER")
 
     def column(self, name: str) -> str | None:
         return next((self.cells.column(each) for each in spellings(name) if self.cells.has(each)), None)
@@ -88,16 +63,18 @@ class FactParser:
             return self._categorical(fact, _earned_month)
         if fact == "pension_share":
             return f"{self._categorical(fact, _share)}::DOUBLE"
+        is_strict = not self._layout.inferred or fact == "kind"
         if fact in DATES:
             column = self.column(self._wanted[fact][0].column[0]) or ""
-            return self._register_rules(read_dates(self.cells, column, self._layout.nulls))
+            dates = read_dates(self.cells, column, self._layout.nulls)
+            return self._register_rules(dates) if is_strict else dates.value
         if fact in VOCABULARIES:
-            word = self._categorical(
-                fact, lambda text: _vocabulary_word(fact, text), f"one of {', '.join(VOCABULARIES[fact])}"
-            )
+            interpret = partial(loose_word if self._layout.inferred else exact_word, fact)
+            word = self._categorical(fact, interpret, f"one of {', '.join(VOCABULARIES[fact])}" * is_strict)
             return f"{word}::BOOLEAN" if fact == "exclusive_dedication" else word
         if fact in COUNTS:
-            return f"{self._categorical(fact, _whole_number, 'a whole number')}::INTEGER"
+            interpret = partial(_whole_number if is_strict else _leading_number)
+            return f"{self._categorical(fact, interpret, 'a whole number' * is_strict)}::INTEGER"
         return self._text(fact)
 
     def _month(self) -> str:
@@ -182,12 +159,6 @@ class FactParser:
         return parsed.value
 
 
-def _vocabulary_word(fact: str, text: str) -> str | None:
-    return next(
-        (word for word, pattern in _SPELLINGS[fact].items() if re.fullmatch(pattern, fold(text))), None
-    )
-
-
 def _earned_month(text: str) -> str | None:
     period = parse_period(text)
     return str(Month(period.year, period.month)) if period and period.month else None
@@ -201,6 +172,12 @@ def _share(text: str) -> str | None:
     number = float(match[1].replace(",", "."))
     share = number / (int(match[3]) if match[3] else 100 if match[2] or number > 1 else 1)
     return str(share) if share <= 1 else None
+
+
+def _leading_number(text: str) -> str | None:
+    """The hours in `200:00` or `40 Horas`."""
+    match = re.match(r"[0-9]{1,3}(?![0-9])", text)
+    return match[0] if match else None
 
 
 def _whole_number(text: str) -> str | None:

@@ -1,5 +1,8 @@
 """The month of a table's rows: from its columns, else from the user, the file's name or a title."""
 
+import re
+from itertools import takewhile
+
 from bi_pipeline.errors import InputError
 from bi_pipeline.intake.dates import join_periods, parse_periods
 from bi_pipeline.intake.header import Header
@@ -9,6 +12,8 @@ from bi_pipeline.intake.rows import is_timestamp_title
 from bi_pipeline.month import Month
 from bi_pipeline.payroll.sources.layout import Layout
 from bi_pipeline.payroll.sources.tables.columns import spellings
+
+_SAYS_MONTH = re.compile(r"(^|_)(referencia|competencia|mes|folha)(_|$)")
 
 
 def single_month(layout: Layout, header: Header) -> Month | None:
@@ -28,19 +33,28 @@ def single_month(layout: Layout, header: Header) -> Month | None:
     return Month(period.year, period.month) if period and period.month else None
 
 
-def month_of_file(header: Header) -> Month:
+def month_of_file(header: Header, trusts_titles: bool = False) -> Month:
+    """With `trusts_titles`, a title that says it gives the month outranks the names of the sheet and file."""
     preview = header.preview
     if preview.member.options.month:
         return Month.parse(preview.member.options.month)
     # A title may say when the file was made, which is not the month that it pays.
-    titles = [title for title in header.titles if not is_timestamp_title(title)]
-    for text in (preview.sheet or "", *reversed(preview.member.label.split("/")), *titles):
+    titles = [re.sub(r" ?/ ?", "/", _before_timestamp(title)) for title in header.titles]
+    labelled = [title for title in titles if trusts_titles and _SAYS_MONTH.search(fold(title))]
+    for text in (*labelled, preview.sheet or "", *reversed(preview.member.label.split("/")), *titles):
         if month := month_in_name(text):
             return month
     raise InputError(
         f"{preview.label} has no column for the month, and its name gives none. Pass --month YYYY-MM, "
         "or put the month in the file's name."
     )
+
+
+def _before_timestamp(title: str) -> str:
+    """`Competência: 03/2024 Emitido em 05/04/2024` up to its word for a timestamp."""
+    words = title.split()
+    kept = " ".join(takewhile(lambda word: not is_timestamp_title(word), words))
+    return "" if kept == title and is_timestamp_title(title) else kept
 
 
 def _first_cell(layout: Layout, header: Header, fact: str) -> str | None:

@@ -9,8 +9,11 @@ from bi_pipeline.warehouse.database import Database
 _SAMPLE_SIZE = 1000
 
 
-def person_id_sql(db: Database, source: str, agency: str) -> dict[str, str]:
-    """SQL over a query for `person_id`, `person_key` and the linking keys, as far as its rows give them."""
+def person_id_sql(db: Database, source: str, agency: str, ids_are_shared: bool) -> dict[str, str]:
+    """SQL over a query for `person_id`, `person_key` and the linking keys, as far as its rows give them.
+
+    If `ids_are_shared`, two people may have one id, so a person is known by the id and the name together.
+    """
     given = db.sql(source).columns
     samples: dict[str, list[str]] = {
         name: _sample(db, source, name) for name in ("person_id", "cpf", "name") if name in given
@@ -29,13 +32,17 @@ def person_id_sql(db: Database, source: str, agency: str) -> dict[str, str]:
     if masked and "name" in given:
         samples["person_id"] = []
     cpf = "person_id" if "cpf" not in given and (masked or _are_cpfs(ids)) else "cpf"
-    keys = _link_keys(given, cpf, is_whole=any(map(_is_cpf, samples.get(cpf, []))))
+    keys = _link_keys(given, cpf, is_whole=any(map(is_cpf, samples.get(cpf, []))))
     usable = {name: expression for name, expression in expressions.items() if samples.get(name)}
     if not usable:
         return keys
+    person_id = f"coalesce({', '.join(usable.values())})"
+    if ids_are_shared and {"person_id", "name"} <= set(usable) and not _are_cpfs(ids):
+        usable["person_id"] = f"({usable['person_id']} || '-' || left(md5({folded_name}), 6))"
+        usable["name"] = f"coalesce({usable['name']}, person_id)"
     across_posts = [usable[name] for name in ("cpf", "person_id", "name") if name in usable]
     return keys | {
-        "person_id": f"coalesce({', '.join(usable.values())})",
+        "person_id": person_id,
         "person_key": f"coalesce({', '.join(across_posts)})",
     }
 
@@ -53,7 +60,7 @@ def _link_keys(given: list[str], cpf: str, is_whole: bool) -> dict[str, str]:
     return keys
 
 
-def _is_cpf(text: str) -> bool:
+def is_cpf(text: str) -> bool:
     """Whether it is formatted as a CPF, or has valid check digits once lost leading zeros are restored."""
     if re.fullmatch(r"\d{3}\.\d{3}\.\d{3}-\d\d", text):
         return True
@@ -70,7 +77,7 @@ def _is_cpf(text: str) -> bool:
 
 def _are_cpfs(ids: list[str]) -> bool:
     # One id in a hundred passes for a CPF by chance, and some real CPFs are mistyped.
-    return 2 * sum(map(_is_cpf, ids)) > len(ids)
+    return 2 * sum(map(is_cpf, ids)) > len(ids)
 
 
 def _sample(db: Database, source: str, column: str) -> list[str]:

@@ -5,41 +5,59 @@ from dataclasses import replace
 
 from bi_pipeline.intake.cells import Cells, load_cells
 from bi_pipeline.intake.header import Header
+from bi_pipeline.intake.ledger import RejectedRow
+from bi_pipeline.intake.names import fold
 from bi_pipeline.payroll.sources.base import (
     NO_CATEGORY,
     PayrollTables,
     ReadContext,
     ReadReport,
-    RejectedRow,
     default_category_sql,
 )
-from bi_pipeline.payroll.sources.layout import Layout
-from bi_pipeline.payroll.sources.tables.columns import is_money, pay_table_columns, sample_columns
+from bi_pipeline.payroll.sources.layout import FactSource, Layout
+from bi_pipeline.payroll.sources.tables.columns import pay_table_columns, spellings
 from bi_pipeline.payroll.sources.tables.facts import FactParser
 from bi_pipeline.payroll.sources.tables.long import read_long
 from bi_pipeline.payroll.sources.tables.months import month_of_file
+from bi_pipeline.payroll.sources.tables.notes import describe, possible_amounts, unread_money_note
 from bi_pipeline.payroll.sources.tables.person_ids import person_id_sql
 from bi_pipeline.payroll.sources.tables.register import join_register
+from bi_pipeline.payroll.sources.tables.titles import title_facts
 from bi_pipeline.payroll.sources.tables.wide import read_wide
 from bi_pipeline.warehouse.database import literal
 from bi_pipeline.warehouse.tables.payslips import PAYSLIPS
 
 _REQUIRED_COLUMNS = ("month", "line", "agency", "category", "gross", "deductions")
+_AMOUNT = r"^(#|(R?\$|BRL|[^\pL\pN])*[0-9][^/]*$)"
+"""What was meant for an amount, even if it is not one: a spreadsheet's error, or digits that are no date."""
 
 
 def read_table(
     layout: Layout, pay: Header, people: Header | None, context: ReadContext
 ) -> tuple[PayrollTables, ReadReport]:
     context.progress(f"Reading {pay.preview.label}")
-    cells = load_cells(context.db, pay, context.scratch, pay_table_columns(layout).all_spellings)
-    facts = FactParser(layout, cells, layout.columns)
+    named = pay_table_columns(layout).all_spellings
+    cells = load_cells(context.db, pay, context.scratch, [*named, *possible_amounts(pay)])
+    read = {key for key, name in cells.names.items() if fold(name) in map(fold, named)}
+    cells, notes = _skip_unpaid(layout, cells)
+    notes += unread_money_note(cells, read)
+    stated = title_facts(pay) if layout.inferred else {}
+    constants = {fact: (FactSource(value=value),) for fact, value in stated.items()}
+    words = {
+        fact: (*layout.columns[fact], *constants[fact])
+        for fact in ("status", "bond")
+        if fact in constants and fact in layout.columns
+    }
+    facts = FactParser(layout, cells, constants | layout.columns | words)
     if "month" not in facts.sql:
-        facts.sql["month"] = literal(month_of_file(pay))
+        facts.sql["month"] = literal(month_of_file(pay, layout.inferred))
     parsed = (read_long if layout.is_long else read_wide)(context, layout, facts)
     lines_read, shared_lines = cells.line_counts.read, 0
     skipped = Counter(cells.line_counts.skipped) + parsed.skipped
     rejected = [*_rejected_rows(cells), *parsed.rejected]
-    notes = [*cells.notes, *parsed.notes, *_unread_money_note(pay, cells)]
+    notes = [*cells.notes, *parsed.notes, *notes]
+    if layout.inferred and not layout.breakdown:
+        notes = [*describe(context.db, layout, parsed.tables, cells.label), *notes]
     source = f"FROM {parsed.tables.payslips}"
     if people:
         context.progress(f"Reading {people.preview.label}")
@@ -54,7 +72,7 @@ def read_table(
             f"{pay.preview.label} came without its register of people, so posts and categories are unknown. "
             "Add the archive that holds both tables in its place."
         )
-    payslips, columns = _create_payslips(context, source)
+    payslips, columns = _create_payslips(context, source, layout)
     return replace(parsed.tables, payslips=payslips), ReadReport(
         columns=columns,
         rubrics="rows" if layout.is_long else "columns",
@@ -66,19 +84,29 @@ def read_table(
     )
 
 
-def _unread_money_note(header: Header, cells: Cells) -> list[str]:
-    """A note on columns that the layout does not name and whose first rows look like pay."""
-    read = set(cells.names.values())
-    unread = [name for name, texts in sample_columns(header).items() if name not in read and is_money(texts)]
-    names = ", ".join(f'"{name}"' for name in unread)
-    return [f"{cells.label} has amounts that its layout does not read, in {names}."] if unread else []
+def _skip_unpaid(layout: Layout, cells: Cells) -> tuple[Cells, list[str]]:
+    """Without the rows that have no amount at all: people who were not paid, and the furniture of a page."""
+    names = [
+        *layout.income,
+        *layout.deductions,
+        *(name for each in layout.columns.get("amount", ()) for name in each.column),
+    ]
+    columns = [cells.column(each) for name in names for each in spellings(name) if cells.has(each)]
+    if not layout.inferred or not columns:
+        return cells, []
+    condition = " AND ".join(f"NOT regexp_matches(coalesce({each}, ''), '{_AMOUNT}')" for each in columns)
+    [(count, line)] = cells.db.execute(
+        f"SELECT count(*), min(line) FROM {cells.view} WHERE {condition}"
+    ).fetchall()
+    note = f"{cells.label}: rows without any amount are left out: {count:,}, from line {line}."
+    return cells.skip_rows(condition, "no amount"), [note] if count else []
 
 
 def _rejected_rows(cells: Cells, prefix: str = "") -> list[RejectedRow]:
     return [RejectedRow(line=line, reason=prefix + reason) for line, reason in cells.line_counts.rejected]
 
 
-def _create_payslips(context: ReadContext, source: str) -> tuple[str, tuple[str, ...]]:
+def _create_payslips(context: ReadContext, source: str, layout: Layout) -> tuple[str, tuple[str, ...]]:
     """A view of the query `source` with an agency, a category and person ids, and its optional columns."""
     given = context.db.sql(source).columns
     columns = {
@@ -91,7 +119,7 @@ def _create_payslips(context: ReadContext, source: str) -> tuple[str, tuple[str,
         columns["category"] = default_category_sql(
             *(columns.get(name, "NULL") for name in ("post", "bond", "status"))
         )
-    columns |= person_id_sql(context.db, source, columns["agency"])
+    columns |= person_id_sql(context.db, source, columns["agency"], layout.inferred)
     view = context.table("payslips")
     selected = ", ".join(f"{value} AS {name}" for name, value in columns.items())
     context.db.execute(f"CREATE VIEW {view} AS SELECT {selected} FROM ({source})")

@@ -9,7 +9,7 @@ from bi_pipeline.intake.names import fold
 from bi_pipeline.intake.numbers import number_sql
 from bi_pipeline.warehouse.database import Database, literal
 
-_TOTAL_LABEL = r"(?i)^((sub.?)?tota(l|is)|soma)\b"
+_TOTAL_LABEL = r"(?i)^(((sub.?)?tota(l|is)|soma|[0-9.]+ (registros|servidores|linhas))\b|[^\pL\pN]+$)"
 _MAX_TOTAL_ROWS = 10_000
 _NET = re.compile(r"((total|valor|salario|remuneracao)_)?(liquid[oa]|net)(_a_receber|_pay)?|99999")
 _SUM = re.compile(
@@ -26,8 +26,12 @@ def drop_total_rows(db: Database, rows: str, labels: Sequence[str], amount: str)
     """
     if not labels:
         return 0
-    is_word = [f"regexp_matches({label}, '{_TOTAL_LABEL}')" for label in labels]
-    is_unlabelled = " AND ".join(f"coalesce({word}, true)" for word in is_word)
+    is_total = [f"regexp_matches({label}, '{_TOTAL_LABEL}')" for label in labels]
+    is_word = [
+        f"({test} AND regexp_matches({label}, '[a-zA-Z]'))"
+        for test, label in zip(is_total, labels, strict=True)
+    ]
+    is_unlabelled = " AND ".join(f"coalesce({word}, true)" for word in is_total)
     [(count,)] = db.execute(f"SELECT count(*) FROM {rows} WHERE {is_unlabelled}").fetchall()
     if not 0 < count <= _MAX_TOTAL_ROWS:
         return 0

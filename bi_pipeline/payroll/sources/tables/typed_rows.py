@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from bi_pipeline.intake.cells import first_reason_sql
-from bi_pipeline.intake.ledger import MAX_REJECTIONS_LISTED, check_rejection_limit
-from bi_pipeline.payroll.sources.base import PayrollTables, ReadContext, RejectedRow
+from bi_pipeline.intake.ledger import MAX_REJECTIONS_LISTED, RejectedRow, check_rejection_limit
+from bi_pipeline.payroll.sources.base import PayrollTables, ReadContext
 from bi_pipeline.payroll.sources.tables.facts import FactParser
 
 
