@@ -50,6 +50,7 @@ def add_file(
             notes = [] if name == path.name else [renamed]
         notes += store_file(file, folder, name)
         record_arrival(folder, name, file.sha256)
+        notes += reader.remember(profiled, home)
     others = [held for held in inbox.files if held.file.name != name]
     files = [*others, replace(profiled, file=replace(file, path=folder / name, inbox_name=name))]
     return Added(profiled, [*notes, *reader.overlaps(files), *_warnings(home, reader, files)])

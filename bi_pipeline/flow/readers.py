@@ -19,6 +19,8 @@ class Reader:
     """The settings, layouts and rubric names that decide how a file is read."""
     reads_all_history: bool
     """Whether extracting a month reads the input of all earlier months too."""
+    remember: Callable[[ProfiledFile, Home], list[str]] = lambda profiled, home: []
+    """Saves the layout that was inferred for a file that is added, and returns notes."""
 
     @property
     def version(self) -> str:
@@ -42,7 +44,14 @@ def _payroll(home: Home) -> Reader:
         "key changes": home.key.changes,
         "rubrics": [(rule.rubric, rule.kind, rule.item_class) for rule in load_rubrics(home).own],
     }
-    return Reader("payroll", extraction.profile, extraction.overlaps, settings, reads_all_history=False)
+    return Reader(
+        "payroll",
+        extraction.profile,
+        extraction.overlaps,
+        settings,
+        reads_all_history=False,
+        remember=extraction.remember,
+    )
 
 
 def _revenue(home: Home) -> Reader:
