@@ -28,6 +28,7 @@ def find_warnings(context: StepContext, audit: Audit, findings: str, _: Translat
         "expired_law": expiry_warnings(audit.law, [context.month], _),
         "widespread": _widespread(db, findings, _),
         "supplied_twice": _supplied_twice(db, _),
+        "repeated_rows": _repeated_rows(db, _),
         "unreadable_registry": _unreadable_registries(db, _),
         "unknown_status": _unknown_status(db, _),
         "unknown_deductions": _unknown_deductions(db, _),
@@ -68,6 +69,26 @@ def _supplied_twice(db: Database, _: Translator) -> Iterator[str]:
             "of the files.",
             agencies=_names(agencies, _),
             file=file,
+            n=number(count, _.language),
+            amount=money(gross, _.language),
+        )
+
+
+def _repeated_rows(db: Database, _: Translator) -> Iterator[str]:
+    """The payslips that the trail `duplicate_payslip` leaves alone, as repeated too often to be payments."""
+    for file, line, count, gross in db.execute("""
+        SELECT file, min(line), count(*), sum(extra) FROM (
+            SELECT min(file) AS file, min(line) AS line, (count(*) - 1) * gross AS extra FROM payslip_facts
+            WHERE person_payslips > 4 AND gross > 0
+            GROUP BY person, agency, category, post, entry_date, payslip_type, rubric_set, gross, deductions
+            HAVING count(*) > 4
+        ) GROUP BY file ORDER BY file
+    """).fetchall():
+        yield _(
+            "{file} has payslips that stand five times or more: {n}, the first at line {line}. That looks "
+            "like a fault of the export, so they are no findings. The repeats add {amount} to the totals.",
+            file=file,
+            line=line,
             n=number(count, _.language),
             amount=money(gross, _.language),
         )

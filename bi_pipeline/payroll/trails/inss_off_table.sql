@@ -8,15 +8,15 @@
 --   basic pay alone to everything that could bear it. Commissioned and temporary staff and employees
 --   are under that scheme, as is anyone whose rubric is named INSS
 -- spares: a second contribution on the 13th salary; a tenth too little in January, on last year's table; too
---   little from health, teaching and elected staff, who may have reached the ceiling in another job; a local
---   scheme's flat 14%, unless the bond is temporary or an employee's; people with several payslips, or who
---   may have, where a source has supplementary payslips and no ids; retirees and pensioners;
---   supplementary payslips; in the Portal, any contribution that is too low
+--   little from health, teaching, elected and commissioned staff, who may have reached the ceiling in another
+--   job, or with a reversal; a local scheme's flat 14%, unless the bond is temporary or an employee's; people
+--   with several payslips, or who may have, where a source has supplementary payslips and no ids; retirees and
+--   pensioners; supplementary payslips; in the Portal, any contribution that is too low
 -- at stake: the distance to the range
 
 WITH based AS (
     SELECT *,
-        CASE WHEN post_kind IN ('health', 'teacher', 'elected')
+        CASE WHEN post_kind IN ('health', 'teacher', 'elected') OR bond = 'commissioned' OR reversals > 0
             OR scope IN (SELECT scope FROM payslip_scopes WHERE source LIKE 'portal%') THEN 0
             ELSE basic_pay + subsidio + least(occasional + back_pay, 0) - ceiling_cut - absence
         END AS least_base,

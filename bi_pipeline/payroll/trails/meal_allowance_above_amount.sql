@@ -4,10 +4,11 @@
 -- severity: low
 -- needs: meal
 -- law: meal_allowance
+-- looks back: 1
 -- flags: A single meal allowance exceeds the agency's amount. Where that is only presumed, what most of the
 --   agency's staff receive stands for it
--- spares: arrears in the two months after entry; less than a month's arrears that come with back pay;
---   supplementary payslips
+-- spares: arrears in the two months after entry, or for someone who was not paid it last month; less
+--   than a month's arrears that come with back pay; supplementary payslips
 -- at stake: the excess
 
 WITH compared AS (
@@ -24,3 +25,6 @@ SELECT payslip_id, meal - amount AS amount_at_stake, meal AS practice,
     ), money(meal), money(meal - amount), money(amount)) AS reason
 FROM compared
 WHERE meal > amount AND (meal >= 2 * amount OR back_pay + occasional <= 0)
+    AND (entry_date IS NOT NULL OR person_key IS NULL
+        OR person_key IN (SELECT person_key FROM history WHERE meal > 0)
+        OR agency NOT IN (SELECT agency FROM history))

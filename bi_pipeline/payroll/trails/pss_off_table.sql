@@ -53,7 +53,7 @@ WITH based AS (
 ), peers AS (
     SELECT scope, category, count(*) AS people FROM payslip_facts WHERE pss > 0 GROUP BY ALL
 )
-SELECT payslip_id, distance AS amount_at_stake,
+SELECT payslip_id, distance AS amount_at_stake, CASE WHEN likewise >= 5 THEN pss > high END AS practice,
     format(gettext(
         'A pension contribution of {} was withheld, where the table gives between {} and {}.'
     ), money(pss), money(low), money(high)) AS reason

@@ -81,8 +81,8 @@ AUDIT_WARNINGS = Table(
         Column(
             "kind",
             "VARCHAR",
-            "`expired_law`, `widespread`, `supplied_twice`, `unreadable_registry`, `unknown_status`, "
-            "`unknown_deductions` or `local_ceiling`.",
+            "`expired_law`, `widespread`, `supplied_twice`, `repeated_rows`, `unreadable_registry`, "
+            "`unknown_status`, `unknown_deductions` or `local_ceiling`.",
         ),
         Column("message", "VARCHAR", "The cause and the remedy, in the home's language."),
     ),

@@ -1,6 +1,7 @@
 """Every trail together, on whole payrolls."""
 
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -22,7 +23,8 @@ def findings(home, path, month):
         for name in ("payslip_facts", "payslip_scopes"):
             db.execute(f"CREATE TABLE {name} AS {scan([facts.folder / f'{name}.parquet'])}")
             db.execute(f"CREATE TABLE earlier_{name} AS FROM {name} LIMIT 0")
-        result = load_audit(home).run(
+        audit = load_audit(home)
+        result = replace(audit, trails=tuple(t for t in audit.trails if not t.statistical)).run(
             StepContext(Month.parse(month), db, Path()), "SELECT payslip_id FROM payslip_facts"
         )
         return db.sql(
@@ -62,3 +64,14 @@ def test_a_synthetic_payroll_raises_every_planted_kind_and_no_lawful_payslip(hom
     assert {person for _, person in found} <= planted.keys()
     # A jump needs an earlier month.
     assert {planted[person] for _, person in found} == set(planted.values()) - {Irregularity.PAY_JUMP}
+
+
+def test_arrears_unpaid_payslips_and_lawful_pairs_raise_nothing_on_a_fita_of_2026(home, shared):
+    assert sorted(findings(home, shared / "awkward/law/fita-2026-10.txt", "2026-10")) == [
+        ("deductions_above_gross", "0000003"),  # LIQUIDO NEGATIVO
+        ("irrf_off_table", "0000018"),  # SEM REDUTOR
+        ("past_compulsory_age", "0000019"),  # EMPREGADO 78 ANOS
+        ("too_many_posts", "0000012"),  # TRES APOSENTADORIAS
+        ("too_many_posts", "0000015"),  # DOIS ATIVOS UMA APOSENTADORIA
+        ("too_many_posts", "0000024"),  # TRES ATIVOS
+    ]

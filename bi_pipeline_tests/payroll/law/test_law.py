@@ -6,6 +6,9 @@ import pytest
 from bi_pipeline.errors import UserError
 from bi_pipeline.month import Month
 from bi_pipeline.payroll.law import load_law
+from bi_pipeline.payroll.law.expiry import expiry_warnings
+from bi_pipeline.translation import Translator
+from bi_pipeline_tests.payroll.audit.payrolls import at_stake
 
 MARCH = Month(2025, 3)
 
@@ -89,3 +92,44 @@ def test_a_table_in_another_format_is_refused_not_ignored(tmp_path):
     (tmp_path / "amounts.csv").touch()
     with pytest.raises(UserError, match="law tables are TOML files"):
         load_law(tmp_path)
+
+
+def test_a_yearly_table_expires_and_a_new_value_covers_only_its_own_year(tmp_path):
+    law = law_with(tmp_path, "minimum_wage.2028-01 = 1800\nagency.A.pss.2020-07 = [[0, 14]]")
+    months = [Month.parse(month) for month in ("2026-12", "2027-01", "2028-12", "2029-01")]
+    assert [law.value("minimum_wage", month) for month in months] == [1621, None, 1800, None]
+    assert [law.has_expired("pss", months[1], agency) for agency in "AB"] == [False, True]
+    assert law.value("ceiling", months[3]) == Decimal("46366.19")
+    assert [text[:38] for text in expiry_warnings(law, months[:2], Translator("en"))] == [
+        "The law tables have no values for 2027"
+    ]
+
+
+def test_the_general_schemes_table_and_index_agree_with_their_sources():
+    law = load_law()
+    assert law.value("inss", MARCH).due(3_000) == pytest.approx(253.41, abs=0.005)
+    assert law.value("inss", Month(2019, 1)).due(5_839.45) == pytest.approx(642.34, abs=0.005)
+    for year in range(2014, 2027):
+        old, new = (law.value("general_scheme_ceiling", Month(each, 1)) for each in (year - 1, year))
+        assert law.value("benefit_index", Month(year, 1)) == round(100 * (new / old - 1), 2)
+
+
+def test_a_kind_of_body_presumes_no_federal_value():
+    town, federal = load_law(body="town"), load_law(body="federal")
+    assert town.value("loan_margin", MARCH) is None
+    assert town.value("pss", Month(2027, 1)).due(1_000) == pytest.approx(140)
+    assert [law.is_presumed("pss", MARCH, "A", "plain") for law in (town, federal)] == [True, False]
+    assert dict(load_law(body="state_court").by_post("ceiling", MARCH))["statutory"] == Decimal("41845.49")
+
+
+def test_a_post_may_have_a_ceiling_of_its_own(tmp_path):
+    text = """
+        agency."*".ceiling.2025-01 = 20000
+        post."MÉDICO*".ceiling.2025-01 = 25000
+        agency.B.post."médico*".ceiling.2025-01 = "general"
+    """
+    (tmp_path / "own.toml").write_text(text, encoding="cp1252")
+    posts = [("A", "Contador"), ("A", "Medico Plantonista"), ("B", "Médico"), ("A", "PROCURADORA")]
+    payslips = [{"agency": agency, "post": post, "basic_pay": 50_000} for agency, post in posts]
+    found = at_stake("above_ceiling", *payslips, law=load_law(tmp_path, "town"))
+    assert list(found.values()) == [30_000, 25_000, 3_633.81, 8_154.51]

@@ -180,3 +180,82 @@ def test_damage_anywhere_gives_an_error_or_the_right_money(home, tmp_path, line,
     except InputError:
         return
     assert totals == (2, "10000.00", "1100.00")
+
+
+def with_fields(line, fields):
+    for start, text in fields.items():
+        line = line[: start - 1] + text + line[start - 1 + len(text) :]
+    return line
+
+
+@pytest.mark.parametrize("shift", [0, 6])
+def test_the_payment_indicator_grade_function_and_arrears_move_with_their_neighbours(home, shift):
+    def marked(number, fields, **options):
+        lines = person(number, shift=shift, **options)
+        lines[1] = with_fields(lines[1], {start + shift: text for start, text in fields.items()})
+        return lines
+
+    negative = marked(1, {553: "1"}, items=(("1", "00001", 100), ("2", "00145", 300)), net=f"{200:012d}")
+    negative[2] = with_fields(negative[2], {130: "201905"})
+    functions = {140: "FG 00001", 176: "CD 00004", 195: "31052019"}
+    people = (negative, marked(2, {553: "2", **functions})[:-1], marked(3, {553: "5"}), marked(4, {553: "7"}))
+    month = extract(home, saved(home, fita(*people)))
+    assert month.rows("payment, gross, stated_net, grade, function", rest="ORDER BY line") == [
+        ("negative_net", "1.00", "-2.00", "A001", None),
+        ("no_totals", "5000.00", None, "A001", "FG-1"),
+        ("suspended", "5000.00", "4450.00", "A001", None),
+        (None, "5000.00", "4450.00", "A001", None),
+    ]
+    assert month.rows("DISTINCT earned_month", "payslip_items") == [("2019-05",), (None,)]
+    assert 'payment code is unknown: "7" (1)' in month.notes
+
+
+def test_an_unknown_situation_is_reported_and_not_taken_for_active(home):
+    path = saved(home, fita(*(person(n, situation=code) for n, code in enumerate(["23", "34", "93", "98"]))))
+    month = extract(home, path)
+    assert month.rows("status", rest="ORDER BY line") == [
+        ("active",),
+        ("retired",),
+        ("pensioner",),
+        ("unknown",),
+    ]
+    assert 'situation code is unknown: "98" (1)' in month.notes
+    write_layout(home, "ours", 'based_on = "fita-espelho"\n[fita.situations]\n98 = { status = "retired" }')
+    assert extract(home, path).rows("status", rest="ORDER BY line")[::3] == [("active",), ("retired",)]
+
+
+@pytest.mark.parametrize("line_end", ["\r\n", ""])
+def test_the_pensioners_tape_gives_each_pension_with_whoever_left_it(home, tmp_path, line_end):
+    def line(pensioner, kind, fields):
+        return record({1: f"0000000010000007{pensioner:08d}{kind}DF", **fields})[:460]
+
+    def pension(number, cents):
+        return [
+            line(number, 3, {28: f"PENSIONISTA {number}", 73: "0101195011144477735"}),
+            line(number, 4, {44: "08", 119: "131", 125: "0102202031122030", 428: "0102"}),
+            line(number, 7, {28: "100596", 38: f"{cents:011d}"}),
+            line(number, 8, {28: f"{cents:011d}{0:011d}{cents:011d}"}),
+        ]
+
+    lines = [
+        record({1: f"{0:025d}F-ESP-PENSAO26999", 53: "062019"})[:460],
+        line(0, 1, {28: "FALECIDO", 88: CPF}),
+        line(0, 2, {}),
+        line(0, 5, {28: "100001", 38: f"{900000:011d}"}),
+        line(0, 6, {28: f"{900000:011d}"}),
+        *pension(1, 400000),
+        *pension(2, 410000),
+        record({1: f"{'9' * 25}0000002"})[:460],
+    ]
+    (tmp_path / "tape").write_bytes(line_end.join(lines).encode("latin-1"))
+    write_layout(home, "ours", 'based_on = "fita-pensionistas"\n[fita.codes.relationship]\n08 = "Filha"')
+    month = extract(home, tmp_path / "tape")
+    assert month.totals == (2, "8100.00", "0.00")
+    dates = "benefit_start::TEXT, benefit_end::TEXT"
+    facts = f"status, relationship, pension_kind, pension_share, {dates}, deceased_pay"
+    assert month.rows(f"DISTINCT {facts}") == [
+        ("pensioner", "Filha", "13 / 1", 0.5, "2020-02-01", "2030-12-31", "9000.00")
+    ]
+    staff = extract(home, saved(home, fita(person(1))))
+    assert month.rows("DISTINCT deceased_key") == staff.rows("person_key")
+    assert "FALECIDO" not in str(month.rows("*"))

@@ -259,3 +259,88 @@ def test_an_error_against_a_presumed_table_is_spared_once_over_a_quarter_of_cont
         *[spared(pay("10 of 39", 1_200))] * 29,
         spared(pay("10 of 39", 0)),
     )
+
+
+def test_the_2026_relief_also_bounds_the_tax_from_above():
+    def withheld(pay, irrf):
+        return {"basic_pay": pay, "pss": 501.51, "irrf": irrf}
+
+    people = (
+        flagged(312.89, withheld(5_000, 312.89), reason="between R$ 0.00 and R$ 0.00"),
+        spared(withheld(5_000, 10)),
+        spared(withheld(6_000, 404.55)),
+        flagged(10.01, withheld(6_000, 404.56)),
+    )
+    assert_findings(
+        "irrf_off_table",
+        *people,
+        flagged(1_446.95, withheld(10_000, 100) | {"dependants": 3}),
+        month="2026-10",
+    )
+    hidden = payrolls.FIELDS - {"alimony"}
+    unjudged = (spared(withheld(10_000, 100)), spared(withheld(10_000, 5_000)))
+    assert_findings("irrf_off_table", *people, *unjudged, month="2026-10", fields=hidden)
+
+
+def test_the_general_scheme_charges_by_slice_up_to_its_ceiling():
+    def withheld(pss, pay=3_000, **facts):
+        return {"bond": "temporary", "basic_pay": pay, "pss": pss, **facts}
+
+    outside = dict.fromkeys(("meal", "transport", "childcare", "abono", "thirteenth_advance"), 200)
+    assert_findings(
+        "inss_off_table",
+        *(spared(withheld(pss)) for pss in (243.41, 263.41, 0)),
+        flagged(10.01, withheld(243.40), reason="between R$ 253.41 and R$ 253.41"),
+        flagged(10.01, withheld(263.42, bond="employee", **outside)),
+        flagged(1_148.37, withheld(2_100, 15_000)),
+        *(spared(withheld(241.41, **{name: 100})) for name in ("absence", "ceiling_cut")),
+        *(
+            spared(withheld(506.82, **{name: 0.01}))
+            for name in ("holiday", "back_pay", "occasional", "unknown_income")
+        ),
+        flagged(100, withheld(606.82, thirteenth=3_000)),
+        *(spared(withheld(50, post=post)) for post in ("Médico", "Professor", "Vereador")),
+        spared(withheld(50, bonus=-1)),
+        spared(withheld(50, bond="commissioned")),
+        spared(withheld(420, bond="commissioned")),
+        flagged(20, withheld(440, bond="commissioned")),
+        spared(withheld(900, bond="statutory")),
+        spared(withheld(900, status="retired")),
+        spared(withheld(900), withheld(900, post="second")),
+        spared(withheld(900, **SUPPLEMENTARY)),
+        spared(withheld(900, person_key=None)),
+        spared(withheld(900, 0, position=3_000)),
+    )
+
+
+def test_until_february_2020_the_general_scheme_charged_one_rate_on_the_whole():
+    people = [
+        {"bond": "temporary", "basic_pay": pay, "pss": 150} for pay in (1_751.81, 2_919.72, 2_919.73, 9_000)
+    ]
+    found = payrolls.at_stake("inss_off_table", *people, month="2019-06")
+    assert found == {1: 112.77, 2: 171.17, 3: 492.34}
+
+
+def test_an_unknown_deduction_hides_a_missing_contribution_only_if_it_could_be_one(law):
+    assert_findings(
+        "pss_missing",
+        CONTRIBUTOR,
+        spared({"basic_pay": 5_000, "unknown_deduction": 1_000}),
+        flagged(500, {"basic_pay": 5_000, "unknown_deduction": 1_000.01}, reason="not among the R$ 1,000.01"),
+        spared({"basic_pay": 5_000, "status": "unknown"}),
+        law=law,
+    )
+
+
+def test_a_contribution_that_many_were_taxed_as_paying_was_left_out_of_the_file(law):
+    published = {"basic_pay": 5_000, "dependants": None}
+    omitted, unpaid = published | {"irrf": 251}, published | {"irrf": 251.01}
+    assert_findings(
+        "pss_missing",
+        CONTRIBUTOR,
+        *[spared(omitted)] * 10,
+        *(flagged(500, payslip) for payslip in (unpaid, published, omitted | {"dependants": 0})),
+        *[flagged(500, omitted | {"agency": "B"})] * 9,
+        spared({"basic_pay": 5_000, "pss": 500, "agency": "B"}),
+        law=law,
+    )

@@ -23,10 +23,10 @@ SELECT *, hash(agency, person_id, category, post, status, entry_date, deceased_k
     regular_pay + other_agency_pay + least(occasional + back_pay, 0) - greatest(ceiling_cut, 0)
         - greatest(absence, 0) - greatest(benefit_cut, 0)
         -- The abono refunds the pension contribution. Sources with no column for it put it among personal
-        -- advantages.
+        -- advantages. Occasional pay may bear more contribution than that refund.
         - CASE
             WHEN NOT shows_abono AND coalesce(status, 'active') = 'active'
-                AND pss BETWEEN 0 AND personal_advantage
-            THEN pss ELSE 0
+                AND pss >= 0 AND (pss <= personal_advantage OR occasional + thirteenth > 0)
+            THEN least(pss, greatest(personal_advantage, 0)) ELSE 0
         END AS ceiling_pay
 FROM summed
