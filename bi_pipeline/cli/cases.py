@@ -40,7 +40,7 @@ def _name_or_login(context: click.Context, option: click.Parameter, name: str | 
         raise UserError("The system does not say who you are. Pass --by NAME.") from None
 
 
-_by_option = click.option(
+by_option = click.option(
     "--by", metavar="NAME", callback=_name_or_login, help="Who decides. Default: your login."
 )
 _note_option = click.option("--note", default="", metavar="TEXT", help="Why, or where to find the papers.")
@@ -99,7 +99,7 @@ def show(home: "Home", id: str) -> None:
 @click.argument("decision", metavar="confirmed|dismissed|repay|open")
 @click.option("--amount", metavar="REAIS", help="What is to be repaid. Default: the amount at stake.")
 @_note_option
-@_by_option
+@by_option
 @pass_home
 def mark(home: "Home", ids: tuple[str, ...], decision: str, amount: str | None, note: str, by: str) -> None:
     """Decide on findings. A case's id stands for all of its findings so far."""
@@ -120,7 +120,7 @@ def mark(home: "Home", ids: tuple[str, ...], decision: str, amount: str | None, 
 @click.option("--owner", metavar="NAME", help='Who is to answer. "-" clears it.')
 @click.option("--due", metavar="YYYY-MM-DD", help='By when. "-" clears it.')
 @_note_option
-@_by_option
+@by_option
 @pass_home
 def assign(
     home: "Home", ids: tuple[str, ...], owner: str | None, due: str | None, note: str, by: str
@@ -141,7 +141,7 @@ def assign(
 @click.argument("amount")
 @click.option("--month", metavar="YYYY-MM", help="When it was repaid. Default: the latest payroll's month.")
 @_note_option
-@_by_option
+@by_option
 @pass_home
 def repayment(home: "Home", id: str, amount: str, month: str | None, note: str, by: str) -> None:
     """Enter a repayment made outside the payroll. A negative amount takes an entry back."""
@@ -156,7 +156,7 @@ def repayment(home: "Home", id: str, amount: str, month: str | None, note: str, 
 @cases.command("import")
 @click.argument("workbook", type=click.Path(exists=True, dir_okay=False, path_type=Path))
 @click.option("--override", is_flag=True, help="Also record the rows that are conflicts.")
-@_by_option
+@by_option
 @pass_home
 def import_workbook(home: "Home", workbook: Path, override: bool, by: str) -> None:
     """Record the decisions, assignments and repayments typed into a month's workbook, in either language.

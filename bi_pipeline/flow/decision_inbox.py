@@ -1,8 +1,10 @@
 """Importing the workbooks that auditors drop in `inbox/decisions/`. They stay where they are."""
 
+import os
 import shutil
 import tempfile
 import time
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -25,12 +27,12 @@ def import_new_workbooks(home: Home) -> list[ImportOutcome]:
     It may be called at any time, by several processes at once. A bad file is an outcome, never an error.
     Workbooks wait while no payroll is published or the log is damaged, which a run reports.
     """
-    if _signatures(home) == {each.workbook: each.signature for each in read_outcomes(home.cases)}:
+    if _signatures(_workbooks(home)) == {each.workbook: each.signature for each in read_outcomes(home.cases)}:
         return []
     with home.lock("cases"):
         if not (published_months(home, "payroll") and _is_log_sound(home)):
             return []
-        signatures = _signatures(home)
+        signatures = _signatures(paths := _workbooks(home))
         stored = read_outcomes(home.cases)
         outcomes = {each.workbook: each for each in stored if each.workbook in signatures}
         waiting = [n for n in signatures if n not in outcomes or outcomes[n].signature != signatures[n]]
@@ -38,7 +40,7 @@ def import_new_workbooks(home: Home) -> list[ImportOutcome]:
         with open_for_reading(home) as service:
             for name in sorted(waiting, key=lambda name: (signatures[name][1], name)):
                 known = outcomes.get(name)
-                if outcome := _import(service, name, signatures[name], known):
+                if outcome := _import(service, name, paths[name], signatures[name], known):
                     outcomes[name] = outcome
                     if not known or known.refused or known.sha256 != outcome.sha256:
                         new.append(outcome)
@@ -50,20 +52,24 @@ def import_new_workbooks(home: Home) -> list[ImportOutcome]:
 def waiting_workbooks(home: Home) -> list[str]:
     """The names of the workbooks that have not been looked at since they last changed."""
     known = {each.workbook: each for each in read_outcomes(home.cases)}
+    paths = _workbooks(home)
     return [
         name
-        for name, signature in _signatures(home).items()
+        for name, signature in _signatures(paths).items()
         if name not in known
-        or (
-            known[name].signature != signature
-            and known[name].sha256 != file_sha256(home.inbox("decisions") / name)
-        )
+        or (known[name].signature != signature and known[name].sha256 != file_sha256(paths[name]))
     ]
 
 
-def _signatures(home: Home) -> dict[str, list[int]]:
+def _workbooks(home: Home) -> dict[str, Path]:
+    """By name. Bytes of a name that are not UTF-8, which JSON could not hold, are escaped."""
+    paths = input_paths(home.inbox("decisions"))
+    return {os.fsencode(name).decode(errors="backslashreplace"): path for name, path in paths.items()}
+
+
+def _signatures(paths: Mapping[str, Path]) -> dict[str, list[int]]:
     signatures = {}
-    for name, path in input_paths(home.inbox("decisions")).items():
+    for name, path in paths.items():
         with suppress(FileNotFoundError):  # Deleted since the listing.
             signatures[name] = file_signature(path)
     return signatures
@@ -78,11 +84,10 @@ def _is_log_sound(home: Home) -> bool:
 
 
 def _import(
-    service: CaseService, name: str, signature: list[int], known: ImportOutcome | None
+    service: CaseService, name: str, path: Path, signature: list[int], known: ImportOutcome | None
 ) -> ImportOutcome | None:
     """None if the file may still be arriving."""
     home, _ = service.home, Translator(service.home.settings.language)
-    path = home.inbox("decisions") / name
     outcome = ImportOutcome(
         workbook=name,
         signature=signature,
@@ -94,7 +99,7 @@ def _import(
     try:
         # A private copy cannot change between being hashed and being read.
         with tempfile.TemporaryDirectory() as scratch:
-            copy = shutil.copyfile(path, Path(scratch) / path.name)
+            copy = shutil.copyfile(path, Path(scratch) / Path(name).name)
             sha256, by = file_sha256(copy), last_saved_by(copy) or name
             if known and not known.refused and known.sha256 == sha256:
                 return known.model_copy(update={"signature": signature})

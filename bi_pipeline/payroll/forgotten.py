@@ -1,10 +1,10 @@
 """The register of forgotten people, and the pseudonyms that replace them whenever a payroll is read.
 
-The register holds no name and no id. It knows a person by *marks*: hashes under the home's secret of their
-key, of their id with the agency, and of their id with the name.
+The register holds no name and no id. It knows a person by *marks*: hashes under the home's secret of each
+of their ids and keys, and of each id with the name.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from pydantic import BaseModel, TypeAdapter, ValidationError
 
@@ -15,7 +15,15 @@ from bi_pipeline.intake.cells import unique_name
 from bi_pipeline.warehouse.database import Database, read_sql
 
 REGISTER = "forgotten.json"
-IDENTITY_COLUMNS = ("agency", "person_id", "person_key", "name")
+
+# For each column: the column of `forgotten_matches.sql` that says whether to replace it, and with what.
+_REPLACEMENTS = {
+    "person_id": ("new_key", "f.new_id"),
+    "name": ("new_key", "NULL"),
+    **dict.fromkeys(("person_key", "link_key"), ("new_key", "f.new_key")),
+    **dict.fromkeys(("deceased_key", "deceased_link_key"), ("new_deceased_key", "f.new_deceased_key")),
+}
+IDENTITY_COLUMNS = ("agency", *_REPLACEMENTS)
 
 
 class ForgottenPerson(BaseModel, frozen=True):
@@ -48,38 +56,42 @@ def register_version(home: Home) -> str:
     return digest([person.model_dump() for person in read_register(home)])
 
 
-def with_marks(db: Database, rows: str, home: Home) -> str:
-    """A query for the distinct identities in `rows`, each with `key_mark`, `post_mark` and `name_mark`."""
-    present = db.sql(f"FROM {rows}").columns
-    columns = ", ".join(
-        f"{name if name in present else 'NULL'}::VARCHAR AS {name}" for name in IDENTITY_COLUMNS
-    )
+def define_marks(db: Database, home: Home) -> None:
+    """Define the macros `id_mark(agency, id)` and `name_mark(name, id)`."""
     db.execute("SET VARIABLE cpf_key = ?", [home.cpf_key()])
-    return read_sql(__file__, "forgotten_marks.sql", identities=f"(SELECT DISTINCT {columns} FROM {rows})")
+    db.execute(read_sql(__file__, "forgotten_marks.sql"))
 
 
 def pseudonymise(db: Database, rows: str, home: Home) -> str:
-    """`rows`, with a pseudonym and no name for each forgotten person.
+    """`rows`, with a pseudonym for each id and key of a forgotten person, and without their name.
 
     `rows` and the result are table names or queries in parentheses, with any of `IDENTITY_COLUMNS`.
     """
-    people = read_register(home)
-    present = [name for name in IDENTITY_COLUMNS if people and name in db.sql(f"FROM {rows}").columns]
-    if not {"person_id", "person_key"}.intersection(present):
+    if not (people := read_register(home)):
+        return rows
+    present = [name for name in db.sql(f"FROM {rows}").columns if name in IDENTITY_COLUMNS]
+    if not _REPLACEMENTS.keys() & present:
         return rows
     marks = [
-        {"mark": mark, "new_key": person.pseudonym, "new_id": new_id}
+        {"mark": mark, "pseudonym": person.pseudonym, "new_id": new_id}
         for person in people
         for mark, new_id in person.marks.items()
     ]
-    found = unique_name("forgotten")
-    query = read_sql(__file__, "forgotten_matches.sql", marked=with_marks(db, rows, home))
+    define_marks(db, home)
+    found, identities = unique_name("forgotten"), f"(SELECT DISTINCT {identity_columns(present)} FROM {rows})"
+    query = read_sql(
+        __file__, "forgotten_matches.sql", identities=identities, columns=", ".join(IDENTITY_COLUMNS)
+    )
     db.execute(f"CREATE TEMP TABLE {found} AS {query}", [marks])
-    erased = {"person_id": "f.new_id", "person_key": "f.new_key", "name": "NULL"}
     replaced = ", ".join(
-        f"CASE WHEN f.new_key IS NULL THEN r.{name} ELSE {value} END AS {name}"
-        for name, value in erased.items()
+        f"CASE WHEN f.{match} IS NOT NULL AND r.{name} <> '' THEN {value} ELSE r.{name} END AS {name}"
+        for name, (match, value) in _REPLACEMENTS.items()
         if name in present
     )
     same = " AND ".join(f"r.{name}::VARCHAR IS NOT DISTINCT FROM f.{name}" for name in present)
     return f"(SELECT r.* REPLACE ({replaced}) FROM {rows} r LEFT JOIN {found} f ON {same})"
+
+
+def identity_columns(present: Collection[str]) -> str:
+    """A select list of `IDENTITY_COLUMNS`, with NULL for those that a table lacks."""
+    return ", ".join(f"{name if name in present else 'NULL'}::VARCHAR AS {name}" for name in IDENTITY_COLUMNS)

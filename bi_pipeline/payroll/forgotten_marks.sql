@@ -1,15 +1,11 @@
--- Each identity with its marks. Spelling and leading zeros, which differ between exports, do not count.
--- Only a key that is a hash marks a person everywhere: a plain id may be someone else's in another agency.
-WITH folded AS (
-    SELECT *, getvariable('cpf_key') AS secret, nullif(ltrim(person_id, '0'), '') AS id,
-        lower(strip_accents(coalesce(agency, ''))) AS folded_agency,
-        regexp_replace(lower(strip_accents(trim(name))), '\s+', ' ', 'g') AS folded_name
-    FROM {identities}
-)
-SELECT agency, person_id, person_key, name,
-    CASE WHEN regexp_full_match(person_key, '[0-9a-f]{{16}}') THEN sha256(secret || '|key|' || person_key) END
-        AS key_mark,
-    sha256(secret || '|post|' || folded_agency || '|' || coalesce(id, nullif(person_id, ''), person_key))
-        AS post_mark,
-    sha256(secret || '|name|' || id || '|' || folded_name) AS name_mark
-FROM folded
+-- The marks of the register, which must stay the same from one release to the next. Spelling and leading zeros,
+-- which differ between exports, do not count. Only a hash marks a person everywhere: a plain id may be someone
+-- else's in another agency.
+CREATE OR REPLACE TEMP MACRO id_mark(agency, id) AS sha256(getvariable('cpf_key') || CASE
+    WHEN regexp_full_match(id, '[0-9a-f]{{16}}') THEN '|hash|' || id
+    WHEN id <> '' THEN '|id|' || lower(strip_accents(coalesce(agency, ''))) || '|' || ltrim(id, '0')
+END);
+CREATE OR REPLACE TEMP MACRO name_mark(name, id) AS sha256(
+    getvariable('cpf_key') || '|name|' || ltrim(nullif(id, ''), '0') || '|'
+        || nullif(regexp_replace(lower(strip_accents(name)), '[^a-z0-9]+', '', 'g'), '')
+);

@@ -1,6 +1,6 @@
 """What the `cases` commands do: read the cases over every published month, and add to the decision log."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
 from typing import Any
@@ -8,12 +8,14 @@ from typing import Any
 from bi_pipeline.errors import UserError
 from bi_pipeline.home import Home
 from bi_pipeline.month import Month
-from bi_pipeline.payroll.cases.balances import Account
+from bi_pipeline.payroll.audit.facts import PAYSLIP_FACTS
+from bi_pipeline.payroll.cases.balances import ZERO, Account, kept_restitutions
 from bi_pipeline.payroll.cases.decision_log import (
     AssignmentEntry,
     DecisionEntry,
     LogEntry,
     RepaymentEntry,
+    RestitutionEntry,
     append_to_log,
     latest_assignments,
     latest_decisions,
@@ -57,7 +59,10 @@ class CaseService:
 
     def __init__(self, home: Home, db: Database) -> None:
         self.home, self.db, self.entries = home, db, read_log(home.cases)
-        months = published_months(home, "payroll") or [Month.parse(entry.month) for entry in self.entries]
+        months, self._payrolls = published_months(home, "payroll"), PayrollHistory()
+        if not months:  # Decisions outlive the removal of every payroll.
+            months = [Month.parse(entry.month) for entry in self.entries]
+            self._payrolls = PayrollHistory(payslip_facts=f"({PAYSLIP_FACTS.empty_query()})")
         if not months:
             raise UserError(f"No payroll has been run in {home.root}, so there are no cases. Run one first.")
         self.latest_month = max(months)
@@ -132,6 +137,25 @@ class CaseService:
         self.append([entry])
         return entry
 
+    def keep_restitutions(self, months: Collection[Month], by: str) -> None:
+        """Copy what these months' payrolls deducted into the log, so that balances outlive their removal."""
+        kept, entries = kept_restitutions(self.entries), []
+        for case_id, account in self.state.accounts.items():
+            deducted = {each.paid_in: each.amount for each in account.payments if each.origin == "payroll"}
+            debt = next((each for each in account.debts if each.person_key), None)
+            for month in map(str, months):
+                amount, earlier = deducted.get(month, ZERO), kept.get((case_id, month))
+                if debt and debt.person_key and amount != (earlier.amount if earlier else 0):
+                    fields: dict[str, Any] = {
+                        "case_id": case_id,
+                        "agency": debt.agency,
+                        "person_key": debt.person_key,
+                    }
+                    entries.append(
+                        RestitutionEntry(at=timestamp(), by=by, month=month, amount=amount, **fields)
+                    )
+        self.append(entries)
+
     def append(self, entries: Sequence[LogEntry]) -> None:
         """Add entries that were validated under the same lock, all or none."""
         if entries:
@@ -143,7 +167,7 @@ class CaseService:
         self.state = compute_case_state(
             self.db,
             self.entries,
-            PayrollHistory(),
+            self._payrolls,
             month=self.latest_month,
             stalled_months=self.home.settings.audit.stalled_months,
         )

@@ -1,7 +1,7 @@
 """Parsing the decisions, amounts and dates that auditors type, in English or Portuguese."""
 
 import re
-from datetime import date
+from datetime import UTC, date, datetime
 from decimal import ROUND_HALF_UP, Decimal
 
 from bi_pipeline.intake.names import fold
@@ -40,7 +40,7 @@ _AMOUNT_PATTERNS = [
 def parse_decision(text: str) -> Decision:
     if decision := _DECISION_BY_WORD.get(fold(text)):
         return decision
-    choices = "; or ".join(", ".join(words.values()) for words in DECISIONS.values())
+    choices = "; ".join(", ".join(words.values()) for words in DECISIONS.values())
     raise CaseError(N_("The decision must be one of: {choices}."), choices=choices)
 
 
@@ -68,9 +68,11 @@ def parse_assignment(owner: str | None, due: str | None) -> dict[str, str | date
 
 def parse_repayment_month(text: str) -> Month:
     """A month, or the month of a date."""
-    if (period := parse_period(text, serials=True)) and period.month:
-        return Month(period.year, period.month)
-    raise CaseError(N_("The month of the repayment is not a month. Write it as 2025-03 or 03/2025."))
+    if not ((period := parse_period(text, serials=True)) and period.month):
+        raise CaseError(N_("The month of the repayment is not a month. Write it as 2025-03 or 03/2025."))
+    if (month := Month(period.year, period.month)) > Month.of(datetime.now(UTC)):
+        raise CaseError(N_("{month} has not begun. Check the month of the repayment."), month=month)
+    return month
 
 
 def parse_override(text: str) -> bool:

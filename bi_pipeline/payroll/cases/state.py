@@ -15,12 +15,13 @@ from bi_pipeline.payroll.cases.decision_log import (
 from bi_pipeline.warehouse.database import Database, read_sql
 from bi_pipeline.warehouse.schema import MONEY
 
-ONE_OFF_TRAILS = ["thirteenth_twice", "unexplained_jump"]
+ONE_OFF_TRAILS = ["benefit_wrongly_raised", "thirteenth_twice", "unexplained_jump"]
 """They flag an event, so a later month without a finding does not show that anything stopped."""
 
 NOT_PAYMENT_TRAILS = [
     *("below_minimum_wage", "deductions_above_gross", "loans_above_margin", "net_mismatch"),
-    *("irrf_missing", "irrf_off_table", "pss_missing", "pss_off_table"),
+    *("inss_off_table", "irrf_missing", "irrf_off_table", "pss_missing", "pss_off_table"),
+    *("irregular_cpf", "pension_dates"),
 ]
 """What they put at stake is not an overpayment, so it does not count as a monthly payment."""
 

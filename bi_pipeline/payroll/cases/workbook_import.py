@@ -174,7 +174,10 @@ class _Planner:
         if conflict:
             # An override is spent once it is imported, or the row would override every later decision too.
             overridden = self.override or (row.override and not repeats)
-            self.conflicts.append(Conflict(row.location, conflict.translated(self._), repeats, overridden))
+            _, reason = self._, conflict.translated(self._)
+            if row.override and not overridden:
+                reason += " " + _("This row's override was used before. Decide in the month's new workbook.")
+            self.conflicts.append(Conflict(row.location, reason, repeats, overridden))
             entries = [entry.model_copy(update={"override": True}) for entry in entries if overridden]
         for entry in entries:
             self.entries.append(entry)

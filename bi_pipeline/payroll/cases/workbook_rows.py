@@ -3,6 +3,7 @@
 import re
 import tempfile
 import zipfile
+import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
@@ -31,6 +32,7 @@ _COLUMN_BY_HEADER = {
 }
 _TYPED_IN = ("decision", "amount", "note", "new_owner", "new_due", "repayment", "paid_in", "repayment_note")
 _SHOWN = ("version", "status", "owner", "due")
+_ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, KeyError, EOFError, OSError, RuntimeError, ValueError)
 _LAST_AUTHOR = {"docProps/core.xml": "cp:lastModifiedBy", "meta.xml": "dc:creator"}
 
 
@@ -66,7 +68,7 @@ def read_filled_rows(home: Home, path: Path, _: Translator = ENGLISH) -> list[Fi
 def last_saved_by(path: Path) -> str:
     """The name that a spreadsheet program left in an xlsx or ods file; empty if there is none."""
     for part, element in _LAST_AUTHOR.items():
-        with suppress(zipfile.BadZipFile, KeyError), zipfile.ZipFile(path) as book, book.open(part) as stream:
+        with suppress(*_ZIP_ERRORS), zipfile.ZipFile(path) as book, book.open(part) as stream:
             if found := re.search(f"<{element}[^>/]*>([^<]*)", stream.read(2**16).decode(errors="replace")):
                 return " ".join(unescape(found[1]).split())
     return ""

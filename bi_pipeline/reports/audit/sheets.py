@@ -67,6 +67,9 @@ def sheets(tables: ReportTables, _: Translator, anonymous: bool) -> list[Sheet]:
         *assignment,
         *override,
         *version,
+        Field(_("Statistical"), label_case("statistical", yes_or_no), width=11),
+        Field(_("Widespread"), label_case("widespread", yes_or_no), width=13),
+        Field(_("Practice"), "practice", width=19),
     )
     cases = (
         *unless_anonymous(Field("case_id", "case_id", width=19)),
@@ -124,4 +127,9 @@ def sheets(tables: ReportTables, _: Translator, anonymous: bool) -> list[Sheet]:
         Sheet(_("Cases"), cases, f"{tables.cases} ORDER BY place"),
         Sheet(_("Trails"), trails, "trail_runs ORDER BY amount_at_stake DESC, trail, source, status, detail"),
         rejected_sheet(_),
+        Sheet(
+            _("Warnings"),
+            [Field(_("Warning"), "message", width=160)],
+            "audit_warnings ORDER BY kind, message",
+        ),
     ]

@@ -20,14 +20,16 @@ function caseMarks(row) {
 }
 
 function listCases(root, rows) {
-  const title = (row) => [row.title, ...caseMarks(row).flatMap((mark) => [" ", tag(...mark)])];
+  const tags = (row) => caseMarks(row).flatMap(([label, kind]) => [" ", tag(label, `${kind} wraps`)]);
   new DataTable(root, {
     rows,
     columns: [
-      { title: _("Trail"), value: (row) => row.title, show: title },
+      { title: _("Trail"), value: (row) => row.title, show: (row) => [row.title, ...tags(row)] },
       ...personColumns(rows),
       { title: _("Status"), value: statusLabel, desktopOnly: true },
-      moneyColumn(_("Owed"), "owed", true),
+      rows.some((row) => row.monthly_payment)
+        ? moneyColumn(_("Monthly payment"), "monthly_payment", true)
+        : moneyColumn(_("Owed"), "owed", true),
       moneyColumn(_("Repaid"), "repaid", true),
       moneyColumn(_("Balance"), "balance"),
     ],

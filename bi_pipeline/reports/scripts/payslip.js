@@ -1,4 +1,4 @@
-// The detail panels of a finding, an unusual payslip and a case.
+// The detail panels of a finding and an unusual payslip.
 
 const statusLabel = (row) => DATA.labels.statuses[row.status];
 
@@ -75,25 +75,4 @@ function monthTable(months) {
     kind: month === DATA.month && "total",
   }));
   return smallTable([_("Month"), _("Gross"), _("Deductions"), _("Net")], rows);
-}
-
-function showCase(row, parent) {
-  const grid = detailPanel(parent);
-  grid.append(
-    definitionList([
-      [_("Case"), row.case_id],
-      [_("Finding"), row.finding_id],
-      [_("Month of the finding"), monthLabel(row.finding_month)],
-      [_("Status"), statusLabel(row)],
-      [_("At stake"), money(row.amount_at_stake)],
-      [_("Owed"), money(row.owed)],
-      [_("Decided by"), row.decided_by],
-      [_("Recorded note"), row.note],
-    ]),
-  );
-  const paid = (row.repayments ?? []).map(({ month, amount }) => ({
-    cells: [monthLabel(month), cents(amount)],
-  }));
-  const repayments = figure(grid, _("Repayments"), paid.length ? "" : _("None so far."));
-  if (paid.length) repayments.append(smallTable([_("Month"), "R$"], paid));
 }

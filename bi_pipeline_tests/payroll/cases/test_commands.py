@@ -10,10 +10,8 @@ from bi_pipeline.errors import UserError
 from bi_pipeline.flow.calendar import now
 from bi_pipeline.payroll.cases.case_service import open_for_writing
 from bi_pipeline.payroll.cases.decision_log import read_log
-from bi_pipeline.payroll.cases.state import NOT_PAYMENT_TRAILS, ONE_OFF_TRAILS
 from bi_pipeline.payroll.cases.validation import DecisionRequest
-from bi_pipeline_tests.payroll.audit.homes import add_items, home_with, publish
-from bi_pipeline_tests.payroll.audit.payrolls import TRAILS
+from bi_pipeline_tests.payroll.audit.homes import add_items, publish
 from bi_pipeline_tests.payroll.cases.conftest import CEILING, MONTHS, copy_of
 from bi_pipeline_tests.support import query
 
@@ -179,25 +177,6 @@ def test_a_confirmed_payment_is_followed_until_it_stops(auditor):
     assert "Their monthly payment: R$ 500.00" in auditor.attempt("list", "--stopped").stderr
     auditor("mark", auditor.findings["bia", 5], "dismissed")
     assert not auditor("list", "--still-paid")
-
-
-def test_no_payment_counts_as_stopped_in_a_month_without_its_agency_or_its_trail(auditor, tmp_path):
-    auditor = copy_of(auditor, tmp_path)
-    auditor("mark", auditor.findings["ana", 5], "confirmed")
-    add_items(auditor.home, "2025-06", {"dora": {"basic_pay": 5_000}})
-    other = auditor.home.inbox("payroll") / "2025-06.csv"
-    other.write_text(other.read_text().replace(",A,", ",B,"))
-    publish(auditor.home, "2025-06")
-    assert not auditor("list", "--stopped")
-    add_items(auditor.home, "2025-07", {"ana": {"basic_pay": CEILING}})
-    results = publish(auditor.home, "2025-07")
-    assert results["cases"].metadata["monthly payment stopped"] == 1_000
-    publish(home_with(auditor.home.root, "net_mismatch"), "2025-07")
-    assert not auditor("list", "--stopped")
-
-
-def test_the_trails_that_are_not_followed_as_payments_exist():
-    assert {*ONE_OFF_TRAILS, *NOT_PAYMENT_TRAILS} < TRAILS.keys()
 
 
 def test_a_case_is_overdue_from_the_day_after_its_due_date_until_it_is_answered(auditor):

@@ -1,9 +1,12 @@
+import os
 import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 from bi_pipeline.flow.decision_inbox import import_new_workbooks
 from bi_pipeline.payroll.cases.import_outcomes import read_outcomes
+from bi_pipeline_tests.defs.driver import Dagster
+from bi_pipeline_tests.defs.test_housekeeping import Sensor
 from bi_pipeline_tests.payroll.cases.workbooks import save, shown
 
 
@@ -47,3 +50,29 @@ def test_a_bad_workbook_holds_up_no_other_and_the_later_of_two_is_the_conflict(a
     bad, first, second = import_new_workbooks(home)
     assert (bad.refused, first.recorded, second.recorded) == (True, 1, 0)
     assert '"a repor" (R$ 1.000,00)' in second.problems[0]
+
+
+def test_damage_anywhere_in_a_file_with_any_name_is_an_outcome_and_no_error(auditor, monkeypatch):
+    row, folder = shown(auditor, auditor.findings["ana", 5]), auditor.home.inbox("decisions")
+    whole = save(
+        folder / os.fsdecode(b"decis\xe3o.xlsx"), {**row, "note": "Seen"}, author="Rita"
+    ).read_bytes()
+    places = range(0, len(whole), 97)
+    for place in places:
+        (folder / f"{place}.xlsx").write_bytes(whole[:place] + b"\xff" * 9 + whole[place + 9 :])
+    later = time.time() + 3600
+    monkeypatch.setattr(time, "time", lambda: later)
+    outcomes = import_new_workbooks(auditor.home)
+    assert len(outcomes) == len(places) + 1
+    assert {outcome.refused for outcome in outcomes} == {True, False}
+    assert sum(outcome.recorded for outcome in outcomes) == 1
+
+
+def test_the_sensor_imports_a_dropped_workbook_and_asks_for_the_months_that_show_it(auditor, monkeypatch):
+    with Dagster(auditor.home) as dagster:
+        sensor = Sensor(dagster, monkeypatch)
+        assert sensor.tick() == []
+        row = {**shown(auditor, auditor.findings["ana", 4]), "decision": "dismissed"}
+        save(auditor.home.inbox("decisions") / "audit.xlsx", row)
+        assert [month for _ in range(2) for month in sensor.tick()] == ["2025-04", "2025-05"]
+    assert len(auditor("list", "--status", "dismissed")) == 1

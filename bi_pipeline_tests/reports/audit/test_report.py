@@ -6,6 +6,7 @@ import pytest
 from click.testing import CliRunner
 
 from bi_pipeline.cli import main
+from bi_pipeline.flow.decision_inbox import import_new_workbooks
 from bi_pipeline.month import Month
 from bi_pipeline.reports.audit import report
 from bi_pipeline.reports.audit.tables import define_redaction
@@ -54,20 +55,39 @@ def test_decisions_typed_into_the_workbook_come_back_as_cases(visit, audited, co
         250.5,
         "<b>Called",
     )
-    findings["Clara Couto"]["Decision"].value = "dismissed"
-    bruno["Note"].parent.parent.save(path)
-    cases(home, "import", path)
+    findings["Ana Ávila"]["Assign to"].value, findings["Ana Ávila"]["New due date"].value = (
+        "Zélia",
+        "1/3/2024",
+    )
+    cases(home, "mark", findings["Clara Couto"]["finding_id"].value, "dismissed")
+    findings["Clara Couto"]["Decision"].value = "confirmed"
+    bruno["Note"].parent.parent.save(home.inbox("decisions") / "february.xlsx")
+    import_new_workbooks(home)
     cases(home, "repayment", bruno["finding_id"].value, "50.00", "--month", "2024-03")
     run(home, "payroll", MARCH, workers=1)
 
     page = visit(home.reports / "2024-03" / "audit.html")
     assert "R$ 100.00 of it dismissed" in text(page.locator(".tiles").first)
-    assert column(page, "cases", "Person") == ["Bruno Braga"]
-    assert column(page, "cases", "Balance") == ["R$ 200.50"]
-    page.locator("#cases .opener").click()
+    assert column(page, "cases", "Person") == ["Bruno Braga", "Ana Ávila"]
+    assert column(page, "cases", "Balance") == ["R$ 200.50", "R$ 0.00"]
+    assert column(page, "cases", "Trail")[0].endswith("Payment stopped")
+    assert column(page, "overdue", "Owner") == ["Zélia"]
+    assert re.search(
+        r'2 entries recorded. 1 conflict .* Zélia marked F\w+ "dismissed"', text(page.locator("#imports"))
+    )
+    page.locator("#cases .opener").first.click()
     assert "Recorded note <b>Called Repayments Month R$ Mar 2024 50.00" in text(
         page.locator("#cases .detail")
     )
+
+    # The new workbook has shown that dismissal and that repayment, so what is typed in it is no conflict.
+    path = home.reports / "2024-03" / "audit.xlsx"
+    [clara] = [row for row in records(path, "Findings") if row["Name"].value == "Clara Couto"]
+    clara["Decision"].value = "confirmed"
+    book = clara["Decision"].parent.parent
+    book["Cases"].cell(2, [cell.value for cell in book["Cases"][1]].index("New repayment") + 1, 200.5)
+    book.save(home.inbox("decisions") / "march.xlsx")
+    assert [(outcome.recorded, outcome.problems) for outcome in import_new_workbooks(home)] == [(2, [])]
 
 
 def test_an_anonymous_report_has_the_same_findings_and_no_name_or_id(visit, audited, copy):

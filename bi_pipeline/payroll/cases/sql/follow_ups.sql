@@ -13,7 +13,9 @@ WITH decided AS (
 ), confirmed AS (
     SELECT case_id, trail, agency, max(person_key) AS person_key,
         min(month) FILTER (decision <> 'dismissed') AS confirmed_month
-    FROM standing WHERE NOT list_contains($one_off, trail)
+    FROM standing
+    -- A statistical trail flags a departure from the person's last payslip, and falls silent if it goes on.
+    WHERE NOT list_contains($one_off, trail) AND trail NOT IN (SELECT trail FROM {trail_runs} WHERE statistical)
     GROUP BY case_id, trail, agency
     HAVING max(month) FILTER (decision <> 'dismissed') = max(month)
 ), paid AS (

@@ -1,0 +1,1 @@
+"""Taking personal data out of a home: whole files and months, or one person."""
