@@ -15,7 +15,7 @@ from bi_pipeline.reports.page import render
 from bi_pipeline.reports.queries import Row
 from bi_pipeline.reports.revenue.history_chart import SHOWN_PERIODS, add_legend, draw_history
 from bi_pipeline.reports.revenue.series import pack
-from bi_pipeline.revenue.runner import Answer
+from bi_pipeline.revenue.runner import ForecastResult
 from bi_pipeline.translation import Translator
 
 FORMATS = ("png", "svg", "pdf", "jpg", "jpeg", "html")
@@ -32,11 +32,11 @@ def plot_format(path: Path) -> str:
     return kind
 
 
-def write_plot(path: Path, answers: Sequence[Answer], language: Language) -> None:
+def write_plot(path: Path, results: Sequence[ForecastResult], language: Language) -> None:
     """A page has every series, and an image the largest few."""
     kind = plot_format(path)
-    largest_first = sorted(answers, key=lambda answer: -np.nansum(np.abs(answer.series.values[-12:])))
-    series = [_chart_data(answer) for answer in largest_first]
+    largest_first = sorted(results, key=lambda result: -np.nansum(np.abs(result.series.values[-12:])))
+    series = [chart_data(result) for result in largest_first]
     try:
         with replacing(path) as draft:
             if kind == "html":
@@ -49,11 +49,11 @@ def write_plot(path: Path, answers: Sequence[Answer], language: Language) -> Non
         raise UserError(f"{path} cannot be written: {error.strerror}. Give --plot another file.") from None
 
 
-def _chart_data(answer: Answer) -> Row:
-    series, forecast = answer.series, answer.forecast
+def chart_data(result: ForecastResult) -> Row:
+    series, forecast = result.series, result.forecast
     return {
         "name": series.name,
-        "model": answer.model,
+        "model": result.model,
         "frequency": series.frequency.name.lower(),
         "actual": pack(series.start, value=series.values),
         "forecast": forecast

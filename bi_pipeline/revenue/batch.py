@@ -21,6 +21,8 @@ class SeriesBatch:
     series: tuple[Series, ...]
     """In order of name, each from its first value to its last. IPCA is not among them."""
     context: ForecastContext
+    parts: tuple[tuple[str, str, str, int], ...] = ()
+    """The total, dimension, part and sign of each row of `revenue_parts`."""
 
     def known_at(self, origin: int) -> list[Series]:
         """The series that had begun by `origin`, as they were known then."""
@@ -33,9 +35,14 @@ class SeriesBatch:
         return [series.until(series.frequency.period(origin.strip())) for series in self.series]
 
 
-def batch_from_rows(rows: "pd.DataFrame") -> SeriesBatch:
-    """`month` may hold years, months or days; `count` is optional. A row with no value is a gap."""
+def batch_from_rows(rows: "pd.DataFrame", parts: "pd.DataFrame | None" = None) -> SeriesBatch:
+    """`month` may hold years, months or days; `count` and `partial` are optional.
+
+    A row with no value is a gap, and so is one that covers only a part of its month.
+    """
     rows = rows[rows["value"].notna()]
+    if "partial" in rows:
+        rows = rows[~rows["partial"].astype("boolean").fillna(False)]
     codes, labels = rows["month"].factorize()
     frequencies = [Frequency.of(label) for label in labels]
     periods = np.array([each.period(label) for each, label in zip(frequencies, labels, strict=True)])
@@ -54,7 +61,9 @@ def batch_from_rows(rows: "pd.DataFrame") -> SeriesBatch:
 
     prices = [series for series in found if _is_prices(series)]
     revenue = tuple(series for series in found if series not in prices)
-    return SeriesBatch(revenue, ForecastContext(_price_index(prices[0]) if prices else None))
+    links = [] if parts is None else parts[["total", "dimension", "part", "sign"]].to_numpy().tolist()
+    context = ForecastContext(_price_index(prices[0]) if prices else None)
+    return SeriesBatch(revenue, context, tuple(sorted(map(tuple, links))))
 
 
 def _to_series(

@@ -27,7 +27,8 @@ def compare_with_actuals(results: Iterable[ForecastResult], actuals: Sequence[Se
 
     def blocks() -> Iterator[RowBlock]:
         for result, forecast in with_forecasts(results):
-            series = by_name[result.series.name]
+            if not (series := by_name.get(result.series.name)):
+                continue
             since = series.between(result.series.end + 1, series.end)
             if not since.observed.all():
                 continue
@@ -53,6 +54,10 @@ def last_year_rows(
 ) -> pd.DataFrame:
     """`scored_forecasts`: the forecasts made twelve months before the end of `actuals`, by month."""
     last_year = {series.name: series.between(series.end - 11, series.end).values for series in actuals}
+    # A total that has since lost its parts is no longer among the actuals.
+    default, others = (
+        [each for each in batch if each.series.name in last_year] for batch in (default, others)
+    )
     # The same months are left out for every model, so that their scores stay comparable.
     flagged = {
         result.series.name: (last_year[result.series.name] < forecast.lower)

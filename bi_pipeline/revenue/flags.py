@@ -5,12 +5,13 @@ import pandas as pd
 
 from bi_pipeline.revenue.distribution import INTERVAL_LEVEL
 from bi_pipeline.revenue.forecast import Forecast
-from bi_pipeline.revenue.series import Floats, Series
+from bi_pipeline.revenue.series import Floats
 
 WIDE_INTERVAL_RATIO = 1.5
 """An interval is unusually wide at this multiple of the usual one."""
 PARTIAL_MONTH_SHARE = 0.5
 """A month under its interval and under this share of its forecast may not be complete."""
+MAX_CAUSES, MIN_CAUSE_SHARE = 3, 0.05
 
 
 def relative_widths(forecast: Forecast) -> Floats:
@@ -24,14 +25,6 @@ def relative_widths(forecast: Forecast) -> Floats:
         return in_money
     shares = widths / forecast.point
     return np.minimum(in_money, shares / np.median(shares))
-
-
-def ends_partial(series: Series, forecast: Forecast) -> bool:
-    """Whether the last value looks incomplete: an outlier far below its fitted value."""
-    if forecast.parts is None:
-        return False
-    last, one_off = series.values[-1], forecast.parts.one_off[series.end - forecast.parts.start]
-    return bool(0 <= last < PARTIAL_MONTH_SHARE * (last - one_off))
 
 
 def q_values(probabilities: Floats) -> Floats:
@@ -65,6 +58,25 @@ def find_flags(judged: pd.DataFrame, false_discovery_rate: float) -> pd.DataFram
         significant=flags["q_value"] <= false_discovery_rate,
     )
     return _ranked(flags)
+
+
+def find_causes(
+    flags: pd.DataFrame, judged: pd.DataFrame, total_parts: pd.DataFrame
+) -> list[dict[str, float]]:
+    """For each flag on a total, the few parts that moved it most in that direction, and by how much."""
+    gaps = judged.assign(part=judged["series"], gap=judged["actual"] - judged["forecast"])
+    flagged = total_parts[total_parts["total"].isin(flags["series"])]
+    moves = flagged.merge(gaps[["part", "months", "gap"]], on="part")
+    by_total = dict(iter(moves.groupby(["total", "months"])))
+    causes: list[dict[str, float]] = []
+    for total, months, gap, flag in flags[["series", "months", "gap", "flag"]].itertuples(index=False):
+        causes.append({})
+        if flag != "wide_interval" and gap and (own := by_total.get((total, months))) is not None:
+            shares = (own["sign"] * own["gap"] / gap).set_axis(own["part"]).nlargest(MAX_CAUSES)
+            causes[-1] = {
+                str(part): share * gap for part, share in shares.items() if share >= MIN_CAUSE_SHARE
+            }
+    return causes
 
 
 def _sustained_shortfalls(runs: pd.DataFrame) -> pd.DataFrame:

@@ -4,71 +4,78 @@ from collections.abc import Callable, Sequence
 from itertools import chain
 
 from bi_pipeline.month import Month
-from bi_pipeline.revenue import evaluation, table_rows
+from bi_pipeline.revenue import annual, evaluation, table_rows
 from bi_pipeline.revenue.batch import SeriesBatch
+from bi_pipeline.revenue.projection import DORMANT_MONTHS, Projection, is_active
 from bi_pipeline.revenue.runner import ForecastRequest, ForecastResult, run_forecasts
-from bi_pipeline.revenue.series import Series
+from bi_pipeline.settings.revenue import RevenueSettings
 from bi_pipeline.step import Check, StepOutput
 from bi_pipeline.warehouse.tables import forecasts as tables
 
 STORED_MODELS = ("per_month", "periodic", "inflation", "seasonal_naive")
 SCORED_MODELS = ("per_month", "inflation", "seasonal_naive")
 JUDGED_MONTHS = (1, 3, 6)
-DORMANT_MONTHS = 24
 
 
 def forecast_month(
-    batch: SeriesBatch, month: Month, default: str, workers: int, progress: Callable[[str], None]
+    batch: SeriesBatch, month: Month, settings: RevenueSettings, workers: int, progress: Callable[[str], None]
 ) -> StepOutput:
-    known = batch.known_at(month.index)
-    active = [series for series in known if _is_active(series)]
+    default = settings.model
     skipped = {default} if batch.context.prices else {default, "inflation"}
     stored, scored = (
         [name for name in names if name not in skipped] for names in (STORED_MODELS, SCORED_MODELS)
     )
+    projections = {
+        months_back: Projection(batch, batch.known_at(month.index - months_back), settings)
+        for months_back in (0, *JUDGED_MONTHS, 12)
+    }
 
-    def request(model: str, months_back: int) -> ForecastRequest:
-        known_then = [series for series in batch.known_at(month.index - months_back) if _is_active(series)]
-        return ForecastRequest(model, known_then, context=batch.context, fallback=model == default)
+    def baseline(model: str, months_back: int) -> ForecastRequest:
+        """As published: on the series as they are, with no premises."""
+        active = list(filter(is_active, projections[months_back].series))
+        return ForecastRequest(model, active, context=batch.context, fallback=False)
 
-    keys = [(default, months_back) for months_back in (0, *JUDGED_MONTHS, 12)]
-    keys += [(model, 0) for model in stored] + [(model, 12) for model in scored]
-    batches = run_forecasts([request(*each) for each in keys], workers, progress)
-    results = dict(zip(keys, batches, strict=True))
+    keys = [(model, 0) for model in stored] + [(model, 12) for model in scored]
+    requests = {(default, back): each.requests(default, 12) for back, each in projections.items()}
+    requests |= {key: [baseline(*key)] for key in keys}
+    fits = iter(run_forecasts(list(chain.from_iterable(requests.values())), workers, progress))
+    results = {}
+    for (model, back), own in requests.items():
+        batches = [next(fits) for _ in own]
+        results[model, back] = projections[back].results(batches) if model == default else batches[0]
 
-    ahead = results[default, 0]
+    now, ahead = projections[0], results[default, 0]
     others = list(chain.from_iterable(results[model, 0] for model in stored))
     dormant = [
         ForecastResult(series, default, None, f"the series has no value in the last {DORMANT_MONTHS} months")
-        for series in known
-        if not _is_active(series)
+        for series in now.series
+        if not is_active(series)
     ]
     by_model = {model: results[model, 0] for model in stored} | {default: ahead + dormant}
+    totals = annual.annual_totals(ahead, {"this_year": Month(month.year, 1), "next_12_months": month + 1})
     rows = {
         tables.REVENUE_FORECASTS: table_rows.forecasts(ahead, others),
         tables.FORECAST_NOTES: table_rows.notes(by_model),
         tables.FORECAST_HYPERPARAMETERS: table_rows.hyperparameters(ahead, others),
         tables.FORECAST_PARTS: table_rows.parts(ahead),
-        tables.ANNUAL_TOTALS: table_rows.annual_totals(ahead, month),
+        tables.FORECAST_EFFECTS: table_rows.effects(ahead),
+        tables.ANNUAL_TOTALS: totals,
+        tables.ANNUAL_QUANTILES: totals[totals["first_month"].str.endswith("-01")],
         tables.JUDGED_FORECASTS: evaluation.compare_with_actuals(
-            chain.from_iterable(results[default, months_back] for months_back in JUDGED_MONTHS), known
+            chain.from_iterable(results[default, months_back] for months_back in JUDGED_MONTHS), now.series
         ),
         tables.SCORED_FORECASTS: evaluation.last_year_rows(
-            results[default, 12], chain.from_iterable(results[model, 12] for model in scored), known
+            results[default, 12], chain.from_iterable(results[model, 12] for model in scored), now.series
         ),
     }
     fallbacks = sum(result.model != default for result in ahead)
     missing = sum(result.forecast is None for result in ahead)
     return StepOutput(
         rows,
-        metadata={"series": len(active), "fallbacks": fallbacks, "dormant series": len(dormant)},
-        notes=_notes(batch, default, fallbacks, dormant),
-        checks=[Check("every_series_forecast", not missing, f"{missing} of {len(active)} have none")],
+        metadata={"series": len(ahead), "fallbacks": fallbacks, "dormant series": len(dormant)},
+        notes=[*_notes(batch, default, fallbacks, dormant), *now.notes],
+        checks=[Check("every_series_forecast", not missing, f"{missing} of {len(ahead)} have none")],
     )
-
-
-def _is_active(series: Series) -> bool:
-    return bool(series.observed[-DORMANT_MONTHS:].any())
 
 
 def _notes(batch: SeriesBatch, default: str, fallbacks: int, dormant: Sequence[ForecastResult]) -> list[str]:

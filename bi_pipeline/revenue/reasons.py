@@ -35,15 +35,15 @@ _OTHER_FLAGS = {
 }
 
 
-def reason(flag: Mapping[Hashable, Any], language: Language) -> str:
-    """`flag` is a row of `flags.find_flags`."""
+def reason(flag: Mapping[Hashable, Any], causes: Mapping[str, float], language: Language) -> str:
+    """`flag` is a row of `flags.find_flags`, and `causes` what `flags.find_causes` gives for it."""
     _ = Translator(language)
     chance = percent(max(flag["tail_probability"], SMALLEST_CHANCE), language, 2)
     if flag["tail_probability"] < SMALLEST_CHANCE:
         chance = _("under {chance}", chance=chance)
     kind = flag["flag"]
     message = _OUTSIDE_INTERVAL[flag["direction"]] if kind == "outside_interval" else _OTHER_FLAGS[kind]
-    return _(
+    sentence = _(
         message,
         **{name: money(flag[name], language) for name in ("actual", "forecast", "lower", "upper")},
         gap=money(abs(flag["gap"]), language),
@@ -52,3 +52,5 @@ def reason(flag: Mapping[Hashable, Any], language: Language) -> str:
         width=number(flag["relative_width"], language, 1),
         chance=chance,
     )
+    parts = "; ".join(f"“{name}” ({money(gap, language)})" for name, gap in causes.items())
+    return sentence + " " + _("The parts that moved it most: {parts}.", parts=parts) if causes else sentence

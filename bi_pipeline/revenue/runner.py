@@ -1,7 +1,7 @@
 """Runs a model over many series, so that each gets a forecast or a reason and none stops the others."""
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -9,7 +9,7 @@ from threadpoolctl import threadpool_limits
 from bi_pipeline.errors import UserError
 from bi_pipeline.revenue import models
 from bi_pipeline.revenue.forecast import Forecast, ForecastContext, UnsuitableSeriesError
-from bi_pipeline.revenue.series import Frequency, Series
+from bi_pipeline.revenue.series import Floats, Frequency, Series
 
 # Fixed, so that what is computed together does not depend on the number of workers.
 CHUNK_SIZE = 64
@@ -25,9 +25,10 @@ class ForecastResult:
     forecast: Forecast | None
     reason: str = ""
     """Why the requested model gave no forecast."""
-
-
-Answer = ForecastResult
+    effects: Mapping[str, Floats] = field(default_factory=dict)
+    """What each premise added to the expected values."""
+    presence: float = 1.0
+    """The share of periods in which it counts towards a total. Under 1, a gap is a period with nothing."""
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,7 @@ def run_forecasts(
 
 def _chunks(request: ForecastRequest) -> list[ForecastRequest]:
     if models.load(request.model).pooled:
-        return [request]
+        return [request] if request.batch else []
     starts = range(0, len(request.batch), CHUNK_SIZE)
     return [replace(request, batch=request.batch[start : start + CHUNK_SIZE]) for start in starts]
 
@@ -143,7 +144,7 @@ def _validated(outcome: models.ForecastOrError, horizon: int) -> models.Forecast
     if isinstance(outcome, UnsuitableSeriesError):
         return outcome
     band = (outcome.lower, outcome.point, outcome.upper)
-    if any(row.shape != (horizon,) or not np.isfinite(row).all() for row in band):
+    if any(row.shape != (horizon,) or not np.isfinite(row).all() for row in (*band, outcome.expected)):
         return UnsuitableSeriesError("gave no finite forecast")
     if not (
         (outcome.lower <= outcome.point) & (outcome.point <= outcome.upper) & (outcome.lower < outcome.upper)

@@ -8,20 +8,22 @@ import pandas as pd
 
 from bi_pipeline.month import Month
 from bi_pipeline.revenue import grid
-from bi_pipeline.revenue.distribution import total_interval
+from bi_pipeline.revenue.distribution import occasional_mean
 from bi_pipeline.revenue.flags import WIDE_INTERVAL_RATIO, relative_widths
 from bi_pipeline.revenue.forecast import Forecast
+from bi_pipeline.revenue.hierarchy import Hierarchy
 from bi_pipeline.revenue.runner import ForecastResult
 from bi_pipeline.revenue.series import Frequency, Series
 from bi_pipeline.warehouse.schema import Table
 from bi_pipeline.warehouse.tables.forecasts import (
-    ANNUAL_TOTALS,
     CROSS_CORRELATION,
+    FORECAST_EFFECTS,
     FORECAST_HYPERPARAMETERS,
     FORECAST_NOTES,
     FORECAST_PARTS,
     REVENUE_FORECASTS,
     REVENUE_GRID,
+    TOTAL_PARTS,
 )
 
 RowBlock = Mapping[str, object]
@@ -79,6 +81,7 @@ def forecasts(default: Sequence[ForecastResult], others: Iterable[ForecastResult
             "upper": forecast.upper,
             "is_default": is_default,
             "wide": relative_widths(forecast) >= WIDE_INTERVAL_RATIO,
+            "expected": forecast.expected,
         }
         for result, forecast, is_default in unique_forecasts(default, others)
     )
@@ -107,11 +110,33 @@ def parts(results: Iterable[ForecastResult]) -> pd.DataFrame:
             "trend": forecast.parts.trend,
             "season": forecast.parts.season,
             "one_off": forecast.parts.one_off,
+            "occasional": np.pad(
+                occasional_mean(forecast), (len(forecast.parts.trend) - len(forecast.point), 0)
+            ),
         }
         for result, forecast in with_forecasts(results)
         if forecast.parts
     )
     return to_frame(FORECAST_PARTS, blocks)
+
+
+def effects(results: Iterable[ForecastResult]) -> pd.DataFrame:
+    blocks = (
+        {
+            **key_columns(result),
+            "month": period_labels(result.series, result.series.end + 1, len(effect)),
+            "premise": premise,
+            "effect": effect,
+        }
+        for result in results
+        for premise, effect in result.effects.items()
+    )
+    return to_frame(FORECAST_EFFECTS, blocks)
+
+
+def total_parts(hierarchy: Hierarchy) -> pd.DataFrame:
+    rows = [(total, *part) for total in hierarchy.breakdowns for part in hierarchy.parts(total).items()]
+    return pd.DataFrame(rows, columns=TOTAL_PARTS.column_names)
 
 
 def notes(results: Mapping[str, Sequence[ForecastResult]]) -> pd.DataFrame:
@@ -151,40 +176,3 @@ def cross_correlations(batch: Iterable[Series], years: int) -> pd.DataFrame:
         return {"series": series.name, "lag": np.arange(len(profile)), "correlation": profile}
 
     return to_frame(CROSS_CORRELATION, map(block, batch))
-
-
-def annual_totals(results: Iterable[ForecastResult], origin: Month) -> pd.DataFrame:
-    """Twelve-month totals: what has been collected so far, plus what is forecast."""
-    spans = {"this_year": Month(origin.year, 1), "next_12_months": origin + 1}
-    blocks = (
-        {**key_columns(result), "span": span, **_total(result.series, forecast, first)}
-        for result, forecast in with_forecasts(results)
-        for span, first in spans.items()
-    )
-    return to_frame(ANNUAL_TOTALS, blocks)
-
-
-def _total(series: Series, forecast: Forecast, first: Month) -> RowBlock:
-    past = series.between(max(first.index, series.start), series.end)
-    ahead = first.index + 11 - series.end
-    so_far = float(np.nansum(past.values))
-    past_total = so_far + _fitted_gaps(past, forecast)
-    lower, upper = total_interval(forecast, ahead)
-    return {
-        "first_month": str(first),
-        "months_known": int(past.observed.sum()),
-        "actual_so_far": so_far,
-        "estimate": past_total + float(forecast.point[:ahead].sum()),
-        "lower": past_total + lower,
-        "upper": past_total + upper,
-    }
-
-
-def _fitted_gaps(past: Series, forecast: Forecast) -> float:
-    """The fitted value of the missing months. A gap is not zero, so with no fit the total is unknown."""
-    missing = past.periods[~past.observed]
-    if len(missing) == 0:
-        return 0.0
-    if forecast.parts is None or missing[0] < forecast.parts.start:
-        return np.nan
-    return float((forecast.parts.trend + forecast.parts.season)[missing - forecast.parts.start].sum())

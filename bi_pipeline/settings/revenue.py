@@ -1,12 +1,42 @@
 """The `[revenue]` settings."""
 
-from pydantic import Field
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
 
 from bi_pipeline.settings.section import Section
 
+Growth = dict[int, Annotated[float, Field(gt=-100, le=1000)]]
+"""Percent, by year."""
+
+
+class Driver(Section):
+    """Something that revenue moves with, such as prices or activity."""
+
+    growth: Growth
+    elasticity: dict[str, Annotated[float, Field(ge=-10, le=10)]] = Field(default={})
+    """By series, with `*` for any text. The last match counts. With none, it is estimated."""
+
+
+class DatedPremise(Section):
+    series: str
+    month: str = Field(pattern=r"^[0-9]{4}-(0[1-9]|1[0-2])$")
+    name: str = ""
+    scenario: str | None = None
+    """The only scenario in which it holds."""
+
+
+class LawChange(DatedPremise):
+    percent: float = Field(ge=-100)
+
+
+class OneOff(DatedPremise):
+    amount: float | None = None
+    """Without it, the month is left out of the history."""
+
 
 class RevenueSettings(Section):
-    """The revenue forecast and its flags."""
+    """The revenue forecast, its premises and its flags."""
 
     model: str = "auto"
     """The model whose forecasts are flagged and reported."""
@@ -15,4 +45,40 @@ class RevenueSettings(Section):
     """The share of a month's significant flags that may be expected to be chance."""
 
     official_estimates: dict[str, dict[int, float]] = Field(default={})
-    """Official annual totals, by series and year, as in `official_estimates.icms.2025 = 5.2e9`."""
+    """Official annual totals, by series and year, as in `official_estimates.icms.2025 = 5.2e9`. They outrank
+    the budgets in the revenue files."""
+
+    add_totals: bool = False
+    """Whether monthly runs also forecast and flag `Total` and, for series named `A / B`, `A / Total` and
+    `Total / B`."""
+
+    totals: dict[str, list[str]] = Field(default={})
+    """[Totals of your own](methods/totals.md), with their parts, as in `totals.Taxes = ["IPTU", "ISS*"]`."""
+
+    drivers: dict[str, Driver] = Field(default={})
+    """[Drivers](premises.md#drivers) and their growth in percent, as in `drivers.gdp.growth.2026 = 1.8`."""
+
+    law_changes: list[LawChange] = Field(default=[])
+    """[Changes in the law](premises.md#changes-in-the-law), each with a `series`, `month` and `percent`."""
+
+    one_offs: list[OneOff] = Field(default=[])
+    """[One-off receipts](premises.md#one-offs), past or to come, each a `series`, `month` and `amount`."""
+
+    scenarios: dict[str, dict[str, Growth]] = Field(default={})
+    """[Other paths](premises.md#scenarios) of the drivers for `budget` to compare, as in
+    `scenarios.recession.gdp.2026 = -2`."""
+
+    @model_validator(mode="after")
+    def _scenarios_name_drivers(self) -> Self:
+        for scenario, paths in self.scenarios.items():
+            if unknown := sorted(paths.keys() - self.drivers.keys()):
+                raise ValueError(
+                    f'the scenario "{scenario}" changes "{unknown[0]}", which is no driver. '
+                    f"Give its own path as drivers.{unknown[0]}.growth"
+                )
+        return self
+
+    @property
+    def scenario_names(self) -> list[str]:
+        dated = (premise.scenario for premise in (*self.law_changes, *self.one_offs))
+        return list(dict.fromkeys([*self.scenarios, *filter(None, dated)]))

@@ -2,6 +2,7 @@
 
 import sys
 import tempfile
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +16,7 @@ from bi_pipeline.revenue.distribution import total_interval
 from bi_pipeline.revenue.extraction import read_dated
 
 DATA = Path(__file__).resolve().parents[3] / "shared" / "data"
-RECEITA = "revenue/arrecadacao-estado.csv"
+RECEITA, TREASURY = "revenue/arrecadacao-estado.csv", "revenue/rtn_serie_historica_fev22.xlsx"
 DEVELOPMENT, HELD_OUT = (2010, 2019), (2015, 2023)
 
 
@@ -25,9 +26,17 @@ def data_file(name):
     return DATA / name
 
 
-def read_batch(name):
+@cache
+def read_batch(name, **options):
+    file = InputFile(data_file(name), ReadOptions(**options))
     with tempfile.TemporaryDirectory() as folder:
-        return batch_from_rows(read_dated(InputFile(data_file(name), ReadOptions()), Home.open(folder))[0])
+        return batch_from_rows(read_dated(file, Home.open(folder))[0])
+
+
+def read_treasury():
+    """The Treasury's revenue accounts by their codes. 1.4.8.1 is only an "of which"."""
+    by_code = {each.name.split()[0].rstrip("."): each for each in read_batch(TREASURY, sheet="1.2").series}
+    return {code: each for code, each in by_code.items() if code.split(".")[0] == "1" and code != "1.4.8.1"}
 
 
 def read_year(year):

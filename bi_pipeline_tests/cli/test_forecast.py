@@ -20,7 +20,7 @@ def forecast(tmp_path):
 
 def test_it_prints_the_forecast_columns_and_stores_nothing(forecast, tmp_path):
     rows = forecast(write_revenue(tmp_path), "--horizon", 3).rows
-    assert list(rows[0]) == ["series", "origin", "month", "model", "forecast", "lower", "upper"]
+    assert list(rows[0]) == ["series", "origin", "month", "model", "forecast", "lower", "upper", "expected"]
     assert [(row["month"], row["model"]) for row in rows] == [(f"2024-0{n}", "auto") for n in (7, 8, 9)]
     assert not (tmp_path / "unused").exists()
 
@@ -57,3 +57,29 @@ def test_each_awkward_history_gets_an_interval_and_the_model_that_ran(forecast, 
     assert all(float(row["lower"]) < float(row["upper"]) for row in result.rows)
     assert {row["series"] for row in result.rows if row["model"] != "auto"} == {"constant", "mostly_zero"}
     assert '"constant": auto needs values that vary, so seasonal_median ran.' in result.stderr
+
+
+def test_totals_are_printed_and_their_expected_values_add_up(forecast, tmp_path):
+    names = ("AC / IPI", "SP / IPI", "SP / IOF")
+    rows = [f"{name},2024-{n:02d},{len(name) * (1000 + n * n % 7)}" for name in names for n in range(1, 13)]
+    (tmp_path / "states.csv").write_text("\n".join(["series,month,value", *rows, "SP / CPMF,2020-01,5"]))
+    result = forecast(tmp_path / "states.csv", "--totals", "--horizon", 1)
+    expected = {row["series"]: float(row["expected"]) for row in result.rows}
+    assert set(expected) == {*names, "Total", "AC / Total", "SP / Total", "Total / IPI", "Total / IOF"}
+    assert expected["Total"] == pytest.approx(sum(expected[name] for name in names), abs=0.02)
+    assert 'no recent value, such as "SP / CPMF"' in result.stderr
+
+
+def test_each_awkward_forecast_file_gives_its_stated_result(forecast, shared):
+    def of(name):
+        result = forecast(shared / "awkward" / "forecast" / f"{name}.csv")
+        columns = ("forecast", "lower", "upper", "expected")
+        return result.stderr, *([float(row[column]) for row in result.rows] for column in columns)
+
+    notes, point, *_ = of("last_month_times_1000")
+    assert (point[0], "one-off or an error" in notes) == (pytest.approx(1.65e6, rel=0.03), True)
+    assert of("three_month_dip_at_origin")[3][0] > 1.65e6
+    *_, upper, expected = of("peak_alternates_nov_dec")
+    assert min(upper[-2:]) > 3.1e6 > max(upper[:-2])
+    assert sum(expected) == pytest.approx(19.8e6, rel=0.03)
+    assert min(of("short_series")[2]) == 0

@@ -6,7 +6,7 @@ import pytest
 from bi_pipeline.errors import UserError
 from bi_pipeline.reports.forecast_plot import write_plot
 from bi_pipeline.revenue.forecast import Forecast
-from bi_pipeline.revenue.runner import Answer
+from bi_pipeline.revenue.runner import ForecastResult
 from bi_pipeline.revenue.series import Frequency, Series
 from bi_pipeline_tests.reports.reading import column, text
 from bi_pipeline_tests.reports.synthetic import AWKWARD
@@ -16,7 +16,7 @@ def answer(name="rents", first="2021-01", level=2e6, horizon=12, upper=1.2):
     frequency = Frequency.of(first)
     series = Series(name, frequency.period(first), level * np.linspace(0.5, 1, 36), frequency)
     point = np.full(horizon, level)
-    return Answer(series, "naive", Forecast(point, 0.8 * point, upper * point))
+    return ForecastResult(series, "naive", Forecast(point, 0.8 * point, upper * point))
 
 
 def words_drawn(path, answers, language="en"):

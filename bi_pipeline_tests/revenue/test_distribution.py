@@ -3,10 +3,10 @@ import pytest
 from scipy import stats
 
 from bi_pipeline.month import Month
+from bi_pipeline.revenue.annual import annual_totals
 from bi_pipeline.revenue.distribution import from_joint, tail_probability, total_interval
-from bi_pipeline.revenue.forecast import MAX_MULTIPLE, JointDistribution
+from bi_pipeline.revenue.forecast import JointDistribution
 from bi_pipeline.revenue.series import Series
-from bi_pipeline.revenue.table_rows import annual_totals
 from bi_pipeline_tests.revenue.synthetic import START, auto, revenue, run_model, scaled, truth
 
 
@@ -40,11 +40,11 @@ def test_a_wild_series_keeps_its_intervals_within_reach_of_what_it_has_collected
     values = np.exp(np.random.default_rng(0).normal(15, 3, 60))
     forecast = auto(Series("concessions", START, values), 120)
     assert forecast.lower.min() >= 0
-    assert forecast.upper.max() <= MAX_MULTIPLE * values.max()
+    assert forecast.upper.max() <= 2.5 * values.max()
 
 
 def this_year(series):
-    return annual_totals(run_model([series]), Month.from_index(series.end)).set_index("span").loc["this_year"]
+    return annual_totals(run_model([series]), {"this_year": Month(series.end // 12, 1)}).iloc[0]
 
 
 def test_the_year_end_estimate_narrows_to_the_actual_total():

@@ -29,8 +29,8 @@ def test_a_spike_gives_its_direction_its_gap_in_money_and_its_chance():
     assert (flag["flag"], flag["direction"], flag["significant"]) == ("outside_interval", "above", True)
     assert flag["gap"] == pytest.approx(2 * plain.values[-1], rel=0.05)
     assert flag["tail_probability"] < 0.005
-    assert "above the forecast of R$ 1," in reason(flag, "en")
-    assert "acima da previsão de R$" in reason(flag, "pt-BR").replace("\xa0", " ")
+    assert "above the forecast of R$ 1," in reason(flag, {}, "en")
+    assert "acima da previsão de R$" in reason(flag, {}, "pt-BR").replace("\xa0", " ")
 
 
 def test_a_month_at_a_quarter_of_its_forecast_looks_partial_and_is_no_sustained_shortfall():
@@ -42,14 +42,14 @@ def test_a_shortfall_that_the_latest_forecast_has_absorbed_is_still_flagged():
     [flag] = flags_of(scaled(plain, slice(-6, None), 0.75)).to_dict("records")
     assert (flag["flag"], flag["months"], flag["direction"]) == ("sustained_shortfall", 6, "below")
     assert flag["gap"] == pytest.approx(-0.25 * plain.values[-6:].sum(), rel=0.25)
-    assert "each of the last 6 months" in reason(flag, "en")
+    assert "each of the last 6 months" in reason(flag, {}, "en")
 
 
 def test_a_month_that_has_always_been_erratic_is_flagged_as_wide():
     series = scaled(revenue(65), slice(4, 60, 12), np.array([2.0, 0.5, 1.6, 0.6, 1.8]))
     flag = flags_of(series).iloc[-1]
     assert (flag["flag"], flag["significant"]) == ("wide_interval", False)
-    assert "times as wide as usual" in reason(flag, "en")
+    assert "times as wide as usual" in reason(flag, {}, "en")
 
 
 def test_a_missing_month_is_not_a_shortfall():

@@ -98,5 +98,8 @@ def test_the_concessions_of_december_2019_are_flagged_and_do_not_inflate_2020(ho
     )
     assert "concessoes" in series
     assert flag == ["outside_interval", "above", True]
-    next_year = f"SELECT estimate FROM year_end_estimates WHERE series = '{series}' AND year = 2020"
-    assert query(home, next_year)[0][0] < 20e9
+    next_year = f"SELECT estimate, upper FROM year_end_estimates WHERE series = '{series}' AND year = 2020"
+    [(estimate, upper)] = query(home, next_year)
+    # The three years before 2019 brought 22 to 32 billion, and 2019 brought 93.
+    assert estimate < 40e9
+    assert upper < 2.5 * 93e9

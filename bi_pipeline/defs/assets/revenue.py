@@ -10,10 +10,11 @@ from bi_pipeline.defs.reporting import publication_check_specs
 from bi_pipeline.defs.resources import Events, WarehouseResource
 from bi_pipeline.flow.configuration import Configuration
 from bi_pipeline.revenue import monthly_tables
-from bi_pipeline.revenue.extraction import extract_month
+from bi_pipeline.revenue.extraction import TABLES, extract_month
 from bi_pipeline.warehouse.tables import forecasts as tables
-from bi_pipeline.warehouse.tables.inputs import REJECTED_ROWS
-from bi_pipeline.warehouse.tables.revenue import REVENUE, REVENUE_HISTORY
+
+_HIERARCHY = ["revenue.add_totals", "revenue.totals", "revenue.drivers"]
+_PREMISES = ["revenue.law_changes", "revenue.one_offs"]
 
 
 def _open_years_estimates(configuration: Configuration) -> Inputs:
@@ -30,7 +31,7 @@ def _closed_year_estimates(configuration: Configuration) -> Inputs:
     group="revenue",
     kinds={"duckdb"},
     deps=[REVENUE_INBOX],
-    tables=[REVENUE, REVENUE_HISTORY, REJECTED_ROWS],
+    tables=TABLES,
     inputs=lambda configuration: Inputs(configuration.reader("revenue").settings),
     check_specs=[
         AssetCheckSpec(
@@ -53,11 +54,15 @@ def revenue(context: AssetExecutionContext, warehouse: WarehouseResource) -> Eve
 
 
 @monthly_asset(
-    group="revenue", kinds={"python"}, deps=[revenue], tables=[tables.REVENUE_GRID, tables.CROSS_CORRELATION]
+    group="revenue",
+    kinds={"python"},
+    deps=[revenue],
+    tables=[tables.REVENUE_GRID, tables.CROSS_CORRELATION, tables.TOTAL_PARTS],
+    settings=_HIERARCHY,
 )
 def revenue_grid(context: AssetExecutionContext, warehouse: WarehouseResource) -> Events:
-    """Each series folded into a month × year grid."""
-    yield from warehouse.materialize(context, monthly_tables.build_grid)
+    """Each series and total, folded into a month × year grid."""
+    yield from warehouse.materialize(context, monthly_tables.build_grid, warehouse.settings.revenue)
 
 
 @monthly_asset(
@@ -69,11 +74,13 @@ def revenue_grid(context: AssetExecutionContext, warehouse: WarehouseResource) -
         tables.FORECAST_NOTES,
         tables.FORECAST_HYPERPARAMETERS,
         tables.FORECAST_PARTS,
+        tables.FORECAST_EFFECTS,
         tables.ANNUAL_TOTALS,
+        tables.ANNUAL_QUANTILES,
         tables.JUDGED_FORECASTS,
         tables.SCORED_FORECASTS,
     ],
-    settings=["revenue.model"],
+    settings=["revenue.model", *_HIERARCHY, *_PREMISES],
     check_specs=[
         AssetCheckSpec(
             "every_series_forecast",
@@ -84,28 +91,28 @@ def revenue_grid(context: AssetExecutionContext, warehouse: WarehouseResource) -
 )
 def revenue_forecasts(context: AssetExecutionContext, warehouse: WarehouseResource) -> Events:
     """The next twelve months by each model, and earlier forecasts of recent months."""
-    yield from warehouse.materialize(
-        context, monthly_tables.build_forecasts, warehouse.settings.revenue.model
-    )
-
-
-@monthly_asset(
-    group="revenue",
-    kinds={"duckdb"},
-    deps=[revenue_forecasts],
-    tables=[tables.YEAR_END_ESTIMATES],
-    inputs=_open_years_estimates,
-)
-def year_end_estimates(context: AssetExecutionContext, warehouse: WarehouseResource) -> Events:
-    """What the year is expected to bring, against the official estimate."""
-    official = warehouse.settings.revenue.official_estimates
-    yield from warehouse.materialize(context, monthly_tables.build_year_end_estimates, official)
+    yield from warehouse.materialize(context, monthly_tables.build_forecasts, warehouse.settings.revenue)
 
 
 @monthly_asset(
     group="revenue",
     kinds={"python"},
-    deps=[revenue_forecasts],
+    deps=[revenue, revenue_forecasts],
+    tables=[tables.YEAR_END_ESTIMATES, tables.BUDGET_TARGETS],
+    settings=[*_HIERARCHY, *_PREMISES],
+    inputs=_open_years_estimates,
+)
+def year_end_estimates(context: AssetExecutionContext, warehouse: WarehouseResource) -> Events:
+    """What the year is expected to bring, against the official estimate and its bimonthly targets."""
+    yield from warehouse.materialize(
+        context, monthly_tables.build_year_end_estimates, warehouse.settings.revenue
+    )
+
+
+@monthly_asset(
+    group="revenue",
+    kinds={"python"},
+    deps=[revenue_grid, revenue_forecasts],
     tables=[tables.REVENUE_FLAGS],
     settings=["revenue.false_discovery_rate", "language"],
 )
@@ -118,14 +125,14 @@ def revenue_flags(context: AssetExecutionContext, warehouse: WarehouseResource) 
 @monthly_asset(
     group="revenue",
     kinds={"python"},
-    deps=[revenue_forecasts],
+    deps=[revenue, revenue_forecasts],
     tables=[tables.FORECAST_METRICS],
+    settings=_HIERARCHY,
     inputs=_closed_year_estimates,
 )
 def forecast_metrics(context: AssetExecutionContext, warehouse: WarehouseResource) -> Events:
     """How well each model forecast the last twelve months."""
-    official = warehouse.settings.revenue.official_estimates
-    yield from warehouse.materialize(context, monthly_tables.build_metrics, official)
+    yield from warehouse.materialize(context, monthly_tables.build_metrics, warehouse.settings.revenue)
 
 
 @monthly_asset(

@@ -29,3 +29,7 @@ def metric_labels(_: Translator) -> dict[str, str]:
         "e": "e",
         "annual_error": _("Annual error"),
     }
+
+
+def bimester_labels(_: Translator) -> list[str]:
+    return [_("Jan–Feb"), _("Mar–Apr"), _("May–Jun"), _("Jul–Aug"), _("Sep–Oct"), _("Nov–Dec")]

@@ -8,7 +8,7 @@ from bi_pipeline.reports.page import render
 from bi_pipeline.reports.queries import Row, fetch_row, fetch_rows
 from bi_pipeline.reports.rejected import rejected_rows
 from bi_pipeline.reports.revenue.history_chart import SHOWN_PERIODS, history_png
-from bi_pipeline.reports.revenue.labels import flag_labels, metric_labels, outlook_labels
+from bi_pipeline.reports.revenue.labels import bimester_labels, flag_labels, metric_labels, outlook_labels
 from bi_pipeline.reports.revenue.series import all_series
 from bi_pipeline.reports.revenue.sheets import sheets
 from bi_pipeline.reports.workbook import write_workbook
@@ -33,7 +33,12 @@ def write_report(context: StepContext, language: Language) -> StepOutput:
     attention = _top_flags(db)
     year_end = _year_end(db, month)
     page = context.scratch / "revenue.html"
-    labels = {"flags": flag_labels(_), "outlooks": outlook_labels(_), "metrics": metric_labels(_)}
+    labels = {
+        "flags": flag_labels(_),
+        "outlooks": outlook_labels(_),
+        "metrics": metric_labels(_),
+        "bimesters": bimester_labels(_),
+    }
     text = render(
         "revenue.html",
         language,

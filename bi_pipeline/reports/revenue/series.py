@@ -23,8 +23,12 @@ _MACROS = """
 
 _PACKED_QUERIES = {
     "forecast": """
-        SELECT series, period(month) AS period, forecast AS point, lower, upper, wide::INTEGER AS wide
+        SELECT series, period(month) AS period, forecast AS point, lower, upper, wide::INTEGER AS wide,
+            expected
         FROM revenue_forecasts WHERE is_default""",
+    "occasional": """
+        SELECT series, period(month) AS period, occasional AS value
+        FROM forecast_parts WHERE occasional > 0""",
     "earlier": """
         SELECT series, period(forecast_month) AS period, forecast AS point, lower, upper,
             flagged::INTEGER AS flagged
@@ -46,8 +50,14 @@ _LIST_QUERIES = {
     "notes": "SELECT series, model, answered_by, reason FROM forecast_notes ORDER BY ALL",
     "years": """
         SELECT series, year, months_known, finite(actual_so_far) AS so_far, finite(estimate) AS estimate,
-            finite(lower) AS lower, finite(upper) AS upper, official, outlook
+            finite(lower) AS lower, finite(upper) AS upper, official, outlook, shortfall_chance AS chance
         FROM year_end_estimates ORDER BY year""",
+    "targets": """
+        SELECT series, year, bimester, target, actual, estimate, gap_to_date
+        FROM budget_targets ORDER BY ALL""",
+    "effects": """
+        SELECT series, premise, sum(effect ORDER BY month) AS effect
+        FROM forecast_effects GROUP BY ALL ORDER BY ALL""",
     "metrics": """
         SELECT series, model, list(metric ORDER BY metric) AS names,
             list(four_digits(value) ORDER BY metric) AS all,

@@ -28,6 +28,7 @@ def sheets(_: Translator) -> list[Sheet]:
         *forecast,
         Field(_("Hard to forecast"), label_case("wide", yes_or_no), width=14),
         model,
+        Field(_("Expected"), "expected", "money"),
     )
     year_end = (
         series,
@@ -39,6 +40,16 @@ def sheets(_: Translator) -> list[Sheet]:
         Field(_("Official estimate"), "official", "money"),
         Field(_("Gap"), "gap", "money"),
         Field(_("Outlook"), label_case("outlook", outlook_labels(_))),
+        Field(_("Chance of a shortfall"), "shortfall_chance", "share"),
+    )
+    targets = (
+        series,
+        Field(_("Year"), "year", "count"),
+        Field(_("Bimester"), "bimester", "count"),
+        Field(_("Target"), "target", "money"),
+        Field(_("Actual"), "actual", "money"),
+        Field(_("Estimate"), "estimate", "money"),
+        Field(_("Gap to date"), "gap_to_date", "money"),
     )
     return [
         Sheet(_("Flags"), flags, "revenue_flags ORDER BY rank"),
@@ -46,6 +57,7 @@ def sheets(_: Translator) -> list[Sheet]:
         Sheet(_("Year end"), year_end, "year_end_estimates ORDER BY series, year"),
         _accuracy(series, model, _),
         rejected_sheet(_),
+        Sheet(_("Bimonthly targets"), targets, "budget_targets ORDER BY series, year, bimester"),
     ]
 
 

@@ -50,7 +50,17 @@ function listYearEnds() {
   rows.sort((a, b) => (a.official == null) - (b.official == null) || a.year - b.year || size(b) - size(a));
   const onLastYear = (row) => growth(row.estimate, yearTotal(row.series, row.year - 1));
   const outlook = (row) => DATA.labels.outlooks[row.outlook];
+  const gapToDate = (row) =>
+    row.series.targets.findLast((each) => each.year === row.year && each.gap_to_date != null)?.gap_to_date;
   const againstOfficial = [
+    amountColumn(_("Against the targets to date"), gapToDate, { desktopOnly: true }),
+    {
+      title: _("Chance of a shortfall"),
+      value: (row) => row.chance,
+      show: (row) => percent(row.chance),
+      number: true,
+      desktopOnly: true,
+    },
     amountColumn(_("Official estimate"), (row) => row.official, { desktopOnly: true }),
     amountColumn(_("Gap"), gap, {
       show: (row) => [

@@ -43,7 +43,17 @@ function showSeries(series, parent) {
     );
     drawCorrelation(figure(grid, _("Cross-correlation"), explanation), series);
   }
-  if (series.forecast) figure(grid, _("The next twelve months"), "").append(forecastTable(series));
+  if (series.forecast) {
+    const explanation = _("The forecast is the median. The expected value is the one to add up.");
+    figure(grid, _("The next twelve months"), explanation, true).append(forecastTable(series));
+  }
+  if (series.targets.length) figure(grid, _("Bimonthly targets"), "").append(targetTable(series));
+  if (series.effects.length) {
+    const rows = series.effects.map(({ premise, effect }) => ({ cells: [premise, shortMoney(effect)] }));
+    figure(grid, _("Premises"), _("What each adds to the next twelve months.")).append(
+      smallTable([_("Premise"), _("Amount")], rows),
+    );
+  }
   if (series.hyperparameters.length) {
     figure(grid, _("Hyperparameters"), "").append(...hyperparameterTables(series));
   }
@@ -63,19 +73,27 @@ function showSeries(series, parent) {
 }
 
 function forecastTable(series) {
-  const rows = unpack(series.forecast, "wide", "point", "lower", "upper").map(
-    ([period, wide, ...amounts]) => ({
-      cells: [
-        [PERIOD_LABELS.monthly(period), " ", wide ? tag(DATA.labels.flags.wide_interval) : null],
-        ...amounts.map((amount) => shortMoney(amount)),
-      ],
-    }),
-  );
-  return el(
-    "div",
-    { class: "scrolls" },
-    smallTable([_("Month"), _("Forecast"), _("Lower end (95%)"), _("Upper end (95%)")], rows),
-  );
+  const header = [_("Month"), _("Forecast"), _("Lower end (95%)"), _("Upper end (95%)"), _("Expected")];
+  if (series.occasional) header.push(_("Regular flow"), _("Occasional receipts"));
+  const columns = unpack(series.forecast, "wide", "point", "lower", "upper", "expected");
+  const rows = columns.map(([period, wide, ...amounts]) => {
+    const occasional = series.occasional && (valueAt(series.occasional, "value", period) ?? 0);
+    if (series.occasional) amounts.push(amounts.at(-1) - occasional, occasional);
+    const month = [PERIOD_LABELS.monthly(period), " ", wide ? tag(DATA.labels.flags.wide_interval) : null];
+    return { cells: [month, ...amounts.map((amount) => shortMoney(amount))] };
+  });
+  return el("div", { class: "scrolls" }, smallTable(header, rows));
+}
+
+function targetTable(series) {
+  const rows = series.targets.map((row) => ({
+    cells: [
+      `${DATA.labels.bimesters[row.bimester - 1]} ${row.year}`,
+      ...[row.target, row.actual, row.estimate, row.gap_to_date].map((amount) => shortMoney(amount)),
+    ],
+  }));
+  const header = [_("Bimester"), _("Target"), _("Actual"), _("Estimate"), _("Gap to date")];
+  return el("div", { class: "scrolls" }, smallTable(header, rows));
 }
 
 /** The default model's are in view, and the others' a click away. */

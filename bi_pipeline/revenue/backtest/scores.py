@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.special import ndtr
 
 from bi_pipeline.revenue.backtest.rolling_origins import Case
-from bi_pipeline.revenue.distribution import INTERVAL_LEVEL, joint_distribution, quantile
+from bi_pipeline.revenue.distribution import INTERVAL_LEVEL, joint_distribution, quantiles
 from bi_pipeline.revenue.forecast import ForecastContext
 from bi_pipeline.revenue.runner import ForecastRequest, ForecastResult, run_forecasts
 from bi_pipeline.revenue.series import Floats, Frequency
@@ -113,7 +113,7 @@ def _row(model: str, result: ForecastResult, actual: Floats) -> dict[str, object
     forecast = result.forecast
     assert forecast, "every model falls back to one that needs a single value"
     seen = ~np.isnan(actual)
-    one_deviation = (quantile(joint_distribution(forecast), ndtr(side)) for side in (-1, 1))
+    one_deviation = quantiles(joint_distribution(forecast), ndtr(-1), ndtr(1))
     actual, point, lower, upper, low, high = (
         row[seen] for row in (actual, forecast.point, forecast.lower, forecast.upper, *one_deviation)
     )

@@ -11,6 +11,7 @@ error in that series' place. Every series has at least one value, and nothing la
 
 `forecast_many` gets the batch in chunks, unless the file sets `POOLED = True` to say that the series inform
 each other. `FALLBACK` names the model to run when this one refuses; it is `seasonal_naive` unless set.
+`READS_DRIVERS = True` says that it applies the drivers' stated growth itself.
 """
 
 import pkgutil
@@ -32,6 +33,7 @@ class Model:
     forecast_many: Callable[[Sequence[Series], int, ForecastContext], Sequence[ForecastOrError]]
     pooled: bool
     fallback: str | None
+    reads_drivers: bool
 
 
 def names() -> list[str]:
@@ -61,6 +63,7 @@ def load(name: str) -> Model:
         forecast_many=getattr(module, "forecast_many", one_by_one),
         pooled=getattr(module, "POOLED", False),
         fallback=getattr(module, "FALLBACK", "seasonal_naive"),
+        reads_drivers=getattr(module, "READS_DRIVERS", False),
     )
 
 

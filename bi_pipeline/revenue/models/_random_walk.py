@@ -1,6 +1,7 @@
 """Forecasts that repeat the latest value at the same place in a cycle."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bi_pipeline.revenue.forecast import Forecast, JointDistribution, UnsuitableSeriesError
 from bi_pipeline.revenue.series import Floats, Series
@@ -12,10 +13,7 @@ CENT = 0.01
 def repeat(series: Series, horizon: int, cycle: int) -> Forecast:
     """Each place in the cycle is a random walk of its own, so the variance grows with the cycles passed."""
     targets = len(series.values) + np.arange(horizon)
-    seen = np.flatnonzero(series.observed)
-    latest = np.full(cycle, -1)
-    np.maximum.at(latest, seen % cycle, seen)
-    sources = latest[targets % cycle]
+    sources = repeated_from(series, horizon, cycle)
     if (sources < 0).any():
         raise UnsuitableSeriesError(f"needs an earlier value for each {series.frequency.unit} of the season")
 
@@ -24,7 +22,17 @@ def repeat(series: Series, horizon: int, cycle: int) -> Forecast:
     shared = np.equal.outer(sources, sources) * np.minimum.outer(cycles, cycles)
     covariance = _step_size(series.values, cycle) ** 2 * shared
     margin = NORMAL_95 * np.sqrt(np.diag(covariance))
-    return Forecast(point, point - margin, point + margin, joint=JointDistribution(point, covariance))
+    floor = 0.0 if np.nanmin(series.values) >= 0 else -np.inf
+    joint = JointDistribution(point, covariance, floor=floor)
+    return Forecast(point, np.maximum(point - margin, floor), point + margin, joint=joint)
+
+
+def repeated_from(series: Series, horizon: int, cycle: int) -> NDArray[np.int64]:
+    """The position of the latest value at each forecast period's place in the cycle; -1 if there is none."""
+    seen = np.flatnonzero(series.observed)
+    latest = np.full(cycle, -1)
+    np.maximum.at(latest, seen % cycle, seen)
+    return latest[(len(series.values) + np.arange(horizon)) % cycle]
 
 
 def _step_size(values: Floats, cycle: int) -> float:

@@ -1,10 +1,13 @@
 """The study's baseline: last year's month, raised by the twelve-month IPCA known at the origin."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from bi_pipeline.revenue.forecast import Forecast, ForecastContext, JointDistribution, UnsuitableSeriesError
+from bi_pipeline.revenue.distribution import rescaled
+from bi_pipeline.revenue.forecast import Forecast, ForecastContext, UnsuitableSeriesError
 from bi_pipeline.revenue.models import _gp
-from bi_pipeline.revenue.models._random_walk import repeat
+from bi_pipeline.revenue.models._random_walk import repeat, repeated_from
 from bi_pipeline.revenue.series import Series
 
 # A month's IPCA is published in the next month, so the latest figure may trail the revenue a little.
@@ -17,14 +20,8 @@ def forecast(series: Series, horizon: int, context: ForecastContext) -> Forecast
     rate = twelve_month_rate(context, series.end)
     repeated = repeat(series, horizon, 12)
     # A month that was missing last year is repeated from further back, and raised once for each year.
-    observed = np.flatnonzero(series.observed)
-    targets = len(series.values) + np.arange(horizon)
-    years = np.array([(target - observed[observed % 12 == target % 12][-1]) // 12 for target in targets])
-    growth = (1 + rate) ** years
-
-    point = growth * repeated.point
-    joint = repeated.joint and JointDistribution(point, np.outer(growth, growth) * repeated.joint.covariance)
-    return Forecast(point, growth * repeated.lower, growth * repeated.upper, {"ipca_12_months": rate}, joint)
+    years = (len(series.values) + np.arange(horizon) - repeated_from(series, horizon, 12)) // 12
+    return replace(rescaled(repeated, (1 + rate) ** years), hyperparameters={"ipca_12_months": rate})
 
 
 def twelve_month_rate(context: ForecastContext, origin: int) -> float:

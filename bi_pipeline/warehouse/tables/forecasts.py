@@ -4,7 +4,7 @@ Estimates are DOUBLE, in the series' own unit. A table with an `origin` and no o
 belongs to the partition of that origin.
 """
 
-from bi_pipeline.warehouse.schema import MONTH, Column, Table
+from bi_pipeline.warehouse.schema import MONEY, MONTH, Column, Table
 
 SERIES = Column("series", "VARCHAR", "The series' name.")
 ORIGIN = Column("origin", "VARCHAR", "The last month that the model saw, as YYYY-MM.")
@@ -12,14 +12,14 @@ MODEL = Column("model", "VARCHAR", "The model that really ran.")
 IS_DEFAULT = Column("is_default", "BOOLEAN", "Whether it is the model of the settings, or its fallback.")
 ACTUAL = Column("actual", "DOUBLE", "What was collected.")
 BAND = (
-    Column("forecast", "DOUBLE", "The point forecast."),
+    Column("forecast", "DOUBLE", "The point forecast: the median."),
     Column("lower", "DOUBLE", "The lower end of its 95% interval."),
     Column("upper", "DOUBLE", "The upper end."),
 )
 TOTAL = (
     Column("months_known", "INTEGER", "The months that have an actual."),
     Column("actual_so_far", "DOUBLE", "Their sum."),
-    Column("estimate", "DOUBLE", "That sum, plus the forecasts, plus the fitted value of any gap."),
+    Column("estimate", "DOUBLE", "That sum, plus the expected values, plus the fitted value of any gap."),
     Column("lower", "DOUBLE", "The lower end of its 95% interval, from the months' joint distribution."),
     Column("upper", "DOUBLE", "The upper end."),
 )
@@ -58,6 +58,9 @@ REVENUE_FORECASTS = Table(
         *BAND,
         IS_DEFAULT,
         Column("wide", "BOOLEAN", "Whether the interval is unusually wide among the twelve."),
+        Column(
+            "expected", "DOUBLE", "The mean: the value to budget with. A total's is the sum of its parts'."
+        ),
     ),
 )
 
@@ -97,7 +100,31 @@ FORECAST_PARTS = Table(
         Column("trend", "DOUBLE", "The level, without the season."),
         Column("season", "DOUBLE", "What the time of year adds to the trend."),
         Column("one_off", "DOUBLE", "What is not expected to happen again; 0 in ordinary months."),
+        Column("occasional", "DOUBLE", "In a month ahead, what occasional large receipts add to `expected`."),
     ),
+)
+
+FORECAST_EFFECTS = Table(
+    "forecast_effects",
+    "What each premise in the settings adds to the default model's expected values.",
+    (
+        SERIES,
+        ORIGIN,
+        Column("month", "VARCHAR", "The month forecast, as YYYY-MM."),
+        Column("premise", "VARCHAR", "The name of the driver, the change in the law or the one-off."),
+        Column("effect", "DOUBLE", "The amount."),
+    ),
+)
+
+TOTAL_PARTS = Table(
+    "total_parts",
+    "Each total that is forecast, as a sum of series that are not totals.",
+    (
+        Column("total", "VARCHAR", "The total."),
+        Column("part", "VARCHAR", "A series."),
+        Column("sign", "INTEGER", "1, or -1 for a part that is taken off."),
+    ),
+    internal=True,
 )
 
 ANNUAL_TOTALS = Table(
@@ -113,6 +140,17 @@ ANNUAL_TOTALS = Table(
     ),
 )
 
+ANNUAL_QUANTILES = Table(
+    "annual_quantiles",
+    "The distribution of each row of `annual_totals` that is a calendar year.",
+    (
+        SERIES,
+        Column("first_month", "VARCHAR", "Its January."),
+        Column("quantiles", "DOUBLE[]", "At `revenue.annual.PROBABILITIES`."),
+    ),
+    internal=True,
+)
+
 YEAR_END_ESTIMATES = Table(
     "year_end_estimates",
     "The year's expected total beside the official estimate. December has the closed year and the next.",
@@ -122,9 +160,26 @@ YEAR_END_ESTIMATES = Table(
         Column("year", "INTEGER", "The calendar year."),
         MODEL,
         *TOTAL,
-        Column("official", "DOUBLE", "The official estimate, where the settings give one."),
+        Column("official", "DOUBLE", "The official estimate of the settings, else the budget in the files."),
         Column("gap", "DOUBLE", "The estimate less the official one."),
         Column("outlook", "VARCHAR", "`below` or `above` if the whole interval is; else `in_line`."),
+        Column("shortfall_chance", "DOUBLE", "The chance that the year ends under the official estimate."),
+    ),
+)
+
+BUDGET_TARGETS = Table(
+    "budget_targets",
+    "Six bimonthly targets for each official estimate in `year_end_estimates`, against receipts.",
+    (
+        SERIES,
+        MONTH,
+        Column("year", "INTEGER", "The calendar year."),
+        Column("bimester", "INTEGER", "1 for January and February, to 6."),
+        Column("target", MONEY, "Its share of the official estimate."),
+        Column("months_known", "INTEGER", "Its months that have an actual."),
+        Column("actual", "DOUBLE", "Their sum."),
+        Column("estimate", "DOUBLE", "That sum, plus what its months ahead are expected to bring."),
+        Column("gap_to_date", "DOUBLE", "Once it has ended: receipts less targets, from January to its end."),
     ),
 )
 

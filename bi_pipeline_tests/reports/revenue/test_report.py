@@ -29,6 +29,10 @@ def test_the_year_end_estimate_stands_against_the_official_one(visit, forecast, 
     assert first.startswith("rents 2024")
     assert f"R$ {estimate:.2f}M" in first
     assert first.endswith(f"R$ 30.00M −R$ {30 - estimate:.2f}M Below")
+    [(chance,)] = query(forecast, "SELECT shortfall_chance FROM year_end_estimates WHERE series = 'rents'")
+    assert chance > 0.975
+    assert f"{chance:.1%}" in first
+    assert "Jan–Feb 2024" in text(open_row(page, "series", "rents"))
 
 
 def test_a_series_opens_to_its_charts_hyperparameters_and_accuracy(visit, forecast, june):

@@ -11,13 +11,14 @@ from bi_pipeline.revenue.forecast import (
     Forecast,
     ForecastContext,
     JointDistribution,
+    Reversal,
     UnsuitableSeriesError,
 )
 from bi_pipeline.revenue.models import ForecastOrError
 from bi_pipeline.revenue.models.auto import gp
 from bi_pipeline.revenue.models.auto.pooling import FitBlock, fit_pooled
 from bi_pipeline.revenue.models.auto.preprocessing import PreparedSeries, prepare
-from bi_pipeline.revenue.series import Series
+from bi_pipeline.revenue.series import Floats, Series
 
 POOLED = True
 FALLBACK = "seasonal_median"
@@ -25,6 +26,10 @@ FALLBACK = "seasonal_median"
 DEGREES_OF_FREEDOM = 3.0
 ONE_OFF_WEIGHT = 5.0
 """A period whose noise is given this many times the usual variance is shown as a one-off."""
+# A change of level is in doubt for this many periods. The chance that it is undone starts from the first
+# figure in the period after the origin, rises to the second, and fades with the age of the change.
+DOUBTED_PERIODS = 6
+REVERSAL_CHANCES, REVERSAL_FADE_PERIODS = (0.25, 0.5), 12.0
 
 
 def forecast_many(batch: Sequence[Series], horizon: int, context: ForecastContext) -> list[ForecastOrError]:
@@ -51,17 +56,34 @@ def _forecasts(block: FitBlock) -> Iterator[Forecast]:
         first = fit.design.past - past
         trend = (block.baseline[row] + prediction.trend[row])[first:]
         fitted = trend + prediction.season[row, first:]
+        covariance = prediction.covariance[row]
         joint = JointDistribution(
-            fitted[past:], prediction.covariance[row], DEGREES_OF_FREEDOM, unit
-        ).bounded_by(series)
+            fitted[past:],
+            covariance,
+            DEGREES_OF_FREEDOM,
+            unit,
+            occasional=item.split.ahead(len(covariance)) if item.split else None,
+            reversal=_reversal(prediction.shifts[row], covariance),
+        ).bounded_by(item.plausible)
 
         level, ordinary = (unwarp(each, unit).clip(joint.floor, joint.ceiling) for each in (trend, fitted))
-        is_one_off = series.observed & (fit.noise_weights[row, first:] >= ONE_OFF_WEIGHT)
+        is_one_off = (fit.noise_weights[row, first:] >= ONE_OFF_WEIGHT) | ~fit.seen[row, first:]
         one_off = np.zeros(len(level))
-        one_off[:past] = np.where(is_one_off, series.values - ordinary[:past], 0.0)
+        one_off[:past] = np.where(is_one_off & series.observed, series.values - ordinary[:past], 0.0)
         variances = dict(zip(fit.design.names, np.exp(fit.log_variances[row]).tolist(), strict=True))
         yield from_joint(
             joint,
             variances | {"drift": float(block.drifts[row])},
             Decomposition(series.start, level, ordinary - level, one_off),
         )
+
+
+def _reversal(shifts: Floats, covariance: Floats) -> Reversal | None:
+    """The undoing of the latest changes of level, if they stand out from the noise."""
+    recent = shifts[-DOUBTED_PERIODS:]
+    if recent.sum() ** 2 < 4 * covariance[0, 0]:
+        return None
+    periods = len(recent) - int(np.argmax(np.abs(recent)))
+    soon, in_the_end = REVERSAL_CHANCES
+    chance = in_the_end - (in_the_end - soon) * 0.7 ** np.arange(len(covariance))
+    return Reversal(periods, -float(recent.sum()), chance * np.exp(-periods / REVERSAL_FADE_PERIODS))

@@ -22,12 +22,15 @@ LOG_VARIANCE_BOUNDS = (-15.0, 4.0)
 MAX_STEP, DAMPING = 1.5, 0.05
 # Neighbours that are reweighted at once would each overshoot, so an iteration goes only part of the way.
 REWEIGHT_RATE = 0.6
-# How far surprises in the same season, and in recent periods, raise a period's noise.
-PAST_VOLATILITY, FUTURE_VOLATILITY = (0.8, 2.5), (1.5, 1.4)
+# How far surprises in the same season, and in recent periods, raise a period's noise. Ahead, the recent ones
+# make the level uncertain too.
+PAST_VOLATILITY, FUTURE_VOLATILITY = (0.8, 2.5), (1.5, 1.4, 1.0)
 # A single one-off, however large, counts as at most this much evidence of volatility.
 MAX_SURPRISE = 3.0
+# A step counts as a change of level from this weight.
+SHIFT_WEIGHT = 4.0
 # Calibration factors: out of sample, the fit attributes too much variance to the signal.
-SIGNAL_FACTOR, NOISE_FACTOR = 0.62, 2.15
+SIGNAL_FACTOR, STEP_FACTOR, NOISE_FACTOR = 0.62, 1.0, 2.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +56,8 @@ class Prediction:
     """(series, periods): posterior means, over the past and the horizon."""
     covariance: Floats
     """(series, horizon, horizon)."""
+    shifts: Floats
+    """(series, past): each period's change of level; 0 where its step is an ordinary one."""
 
 
 def update(fit: Fit, prior_mean: Floats, prior_precision: Floats) -> Fit:
@@ -87,11 +92,14 @@ def update(fit: Fit, prior_mean: Floats, prior_precision: Floats) -> Fit:
     curvature = means @ inverse @ means.mT / 2 + prior_precision + DAMPING * np.eye(len(prior_mean))
     gradient -= (fit.log_variances - prior_mean) @ prior_precision
     move = np.linalg.solve(curvature, gradient[..., None])[..., 0]
+    step_weights = fit.step_weights ** (1 - REWEIGHT_RATE) * of_steps.weights**REWEIGHT_RATE
+    # One value cannot tell a new level from a one-off or a slip of the keyboard, which are likelier.
+    step_weights[_sum_after(fit.seen.astype(float)) + fit.seen <= 1] = 1
     return replace(
         fit,
         log_variances=np.clip(fit.log_variances + MAX_STEP * np.tanh(move / MAX_STEP), *LOG_VARIANCE_BOUNDS),
         noise_weights=fit.noise_weights ** (1 - REWEIGHT_RATE) * of_noise.weights**REWEIGHT_RATE,
-        step_weights=fit.step_weights ** (1 - REWEIGHT_RATE) * of_steps.weights**REWEIGHT_RATE,
+        step_weights=step_weights,
         surprise=(1 - REWEIGHT_RATE) * fit.surprise + REWEIGHT_RATE * of_noise.surprise * fit.seen,
     )
 
@@ -102,7 +110,8 @@ def predict(fit: Fit) -> Prediction:
     alpha = (root.mT @ (root @ fit.y[..., None]))[..., 0]
     means = variances[:, KERNELS, None] * (alpha @ design.kernels[:, :past]).swapaxes(0, 1)
     trend = means[:, ~design.seasonal].sum(axis=1) + LEVEL_VARIANCE * alpha.sum(axis=1, keepdims=True)
-    trend[:, :past] += _sum_after(usual_variances(fit)[1] * fit.step_weights * _sum_before(alpha))
+    steps_back = usual_variances(fit)[1] * fit.step_weights * _sum_before(alpha)
+    trend[:, :past] += _sum_after(steps_back)
 
     ahead = np.tensordot(variances[:, KERNELS], design.kernels[:, past:], 1) + LEVEL_VARIANCE
     explained = ahead[:, :, :past] @ root.mT
@@ -117,11 +126,11 @@ def predict(fit: Fit) -> Prediction:
 
     # Only the widths are corrected. The correlations stay the process's own, which totals depend on.
     fitted = np.einsum("sii->si", total)
-    corrected = fitted + (SIGNAL_FACTOR - 1) * np.einsum("sii->si", signal) + (NOISE_FACTOR - 1) * noise
-    # After recent surprises the level is uncertain too, not only the noise.
-    stretch = np.sqrt(corrected / fitted * np.exp(recent))
+    corrected = np.einsum("sii->si", SIGNAL_FACTOR * signal + STEP_FACTOR * walk) + NOISE_FACTOR * noise
+    stretch = np.sqrt(corrected / fitted * np.exp(FUTURE_VOLATILITY[2] * recent))
     total *= stretch[:, :, None] * stretch[:, None, :]
-    return Prediction(trend, means[:, design.seasonal].sum(axis=1), total)
+    shifts = np.where(fit.step_weights >= SHIFT_WEIGHT, -steps_back, 0.0)
+    return Prediction(trend, means[:, design.seasonal].sum(axis=1), total, shifts)
 
 
 def usual_variances(fit: Fit) -> tuple[Floats, Floats]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from bi_pipeline.revenue.distribution import warp
 from bi_pipeline.revenue.forecast import UnsuitableSeriesError
+from bi_pipeline.revenue.models._occasional import Split, split_occasional, without_gross_errors
 from bi_pipeline.revenue.series import Floats, Frequency, Series
 
 WINDOW = 96
@@ -20,6 +21,10 @@ LINEAR_BELOW = 0.15
 @dataclass(frozen=True, eq=False)
 class PreparedSeries:
     series: Series
+    plausible: Series
+    """The same without values that are surely errors."""
+    split: Split | None
+    """Of a lumpy series, whose occasional receipts are gaps in `warped`."""
     unit: float
     warped: Floats
     grows: bool
@@ -37,7 +42,10 @@ class PreparedSeries:
 
 def prepare(series: Series) -> PreparedSeries:
     series = _since_dormancy(series.between(max(series.start, series.end - WINDOW + 1), series.end))
-    known = series.values[series.observed]
+    plausible = without_gross_errors(series)
+    split = split_occasional(plausible)
+    regular = np.where(split.excess > 0, np.nan, plausible.values) if split else plausible.values
+    known = regular[~np.isnan(regular)]
     if len(known) < MIN_VALUES:
         raise UnsuitableSeriesError(f"needs {MIN_VALUES} values")
     recent = known[-RECENT_VALUES:]
@@ -48,7 +56,7 @@ def prepare(series: Series) -> PreparedSeries:
     refunds = max(-float(np.quantile(recent, 0.1)), 0.0)
     unit = LINEAR_BELOW * float(np.median(np.abs(recent[recent != 0]))) + 3 * refunds
     grows = refunds == 0 and series.frequency is not Frequency.DAILY
-    return PreparedSeries(series, unit, warp(series.values, unit), grows)
+    return PreparedSeries(series, plausible, split, unit, warp(regular, unit), grows)
 
 
 def _since_dormancy(series: Series) -> Series:
