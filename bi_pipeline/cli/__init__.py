@@ -10,7 +10,20 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from bi_pipeline import __version__
-from bi_pipeline.cli import backtest, cases, common, demo, forecast, inputs, run, serve, sql, status
+from bi_pipeline.cli import (
+    backtest,
+    budget,
+    cases,
+    common,
+    demo,
+    forecast,
+    inputs,
+    privacy,
+    run,
+    serve,
+    sql,
+    status,
+)
 
 if TYPE_CHECKING:
     from bi_pipeline.home import Home
@@ -68,6 +81,7 @@ def main(context: click.Context, home: Path | None) -> None:
 
 for _command in (
     *(demo.demo, inputs.add, inputs.read, run.run, status.status, serve.ui, serve.worker),
-    *(sql.sql, cases.cases, forecast.forecast, backtest.backtest),
+    *(sql.sql, cases.cases, privacy.remove, privacy.forget),
+    *(forecast.forecast, backtest.backtest, budget.budget),
 ):
     main.add_command(_command)
