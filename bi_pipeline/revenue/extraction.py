@@ -1,4 +1,4 @@
-"""Profiles revenue files, and extracts the tables `revenue` and `revenue_history` for a month."""
+"""Reads and profiles revenue files, and extracts a month's values, budgets and breakdowns."""
 
 import tempfile
 from collections.abc import Iterator, Sequence
@@ -8,25 +8,19 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from bi_pipeline.errors import InputError
-from bi_pipeline.files import digest
 from bi_pipeline.home import Home
 from bi_pipeline.intake.inputs import FileProfile, InputFile, ProfiledFile
 from bi_pipeline.intake.ledger import rejection_message
-from bi_pipeline.month import Month
-from bi_pipeline.revenue.sources.cache import VALUES_FILE, FileSummary, cached_values_query
+from bi_pipeline.revenue.sources.cache import BUDGETS_FILE, LABELS_FILE, PARTS_FILE, FileSummary, cached_query
+from bi_pipeline.revenue.sources.continuity import continuity_notes
+from bi_pipeline.revenue.sources.monthly import lack_of_months, sum_by_month
 from bi_pipeline.revenue.sources.overlaps import overlap_notes
-from bi_pipeline.revenue.sources.series_names import PRICE_SERIES
+from bi_pipeline.revenue.sources.price_indices import PRICE_SERIES
 from bi_pipeline.settings.intake import IntakeSettings
 from bi_pipeline.step import Check, RejectedRowsError, StepContext, StepOutput
-from bi_pipeline.warehouse.database import Database, connect, literal
+from bi_pipeline.warehouse.database import Database, connect, read_sql
 from bi_pipeline.warehouse.tables.inputs import REJECTED_ROWS
-from bi_pipeline.warehouse.tables.revenue import (
-    REVENUE,
-    REVENUE_BUDGETS,
-    REVENUE_HISTORY,
-    REVENUE_PARTS,
-    VALUE,
-)
+from bi_pipeline.warehouse.tables.revenue import REVENUE, REVENUE_BUDGETS, REVENUE_HISTORY, REVENUE_PARTS
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -49,25 +43,36 @@ class FileTables:
 
 
 def read(file: InputFile, home: Home) -> tuple["pd.DataFrame", list[str]]:
-    """The `series`, `month`, `value` and `count` that the pipeline takes from a file, and notes."""
-    from bi_pipeline.revenue.sources.reader import sum_by_month
+    """The rows of `revenue` that the pipeline takes from a file, and notes.
 
+    A file without months is shown with its years or quarters, and a note that it cannot be added.
+    """
     with _parse(file, home) as (db, parsed):
         notes = [*parsed.notes, *_rejection_notes(file, parsed, home.settings.intake)]
-        monthly, monthly_notes = sum_by_month(db, parsed.values, file)
-        frame = _frame(db, f"FROM {monthly}")
-        return frame if frame["partial"].any() else frame.drop(columns="partial"), [*notes, *monthly_notes]
+        if cause := lack_of_months(db, parsed.values, file.name):
+            frame, more = _frame(db, f"SELECT *, period AS month FROM {parsed.values}"), [cause]
+        else:
+            monthly, more = sum_by_month(db, parsed.values)
+            frame = _frame(db, f"FROM {monthly}")
+        if frame.empty:
+            more.append(_only_budgets(file, parsed))
+        return frame if frame["partial"].any() else frame.drop(columns="partial"), [*notes, *more]
 
 
 def read_tables(file: InputFile, home: Home) -> FileTables:
-    """All that a file holds, without a warehouse."""
+    """All that a file holds for a forecast, without a warehouse."""
     with _parse(file, home) as (db, parsed):
-        return FileTables(
-            _frame(db, f"SELECT *, period AS month FROM {parsed.values}"),
-            db.sql(f"SELECT * REPLACE (value::DOUBLE AS value) FROM ({REVENUE_BUDGETS.empty_query()})").df(),
-            db.sql(REVENUE_PARTS.empty_query()).df(),
-            [*parsed.notes, *_rejection_notes(file, parsed, home.settings.intake)],
+        notes = [*parsed.notes, *_rejection_notes(file, parsed, home.settings.intake)]
+        values = _frame(
+            db,
+            f"""SELECT * REPLACE (partial AND length(period) = 7 AS partial), period AS month
+            FROM {parsed.values} WHERE length(period) <> 6""",
         )
+        if values.empty:
+            raise InputError(lack_of_months(db, parsed.values, file.name) or _only_budgets(file, parsed))
+        budgets = f"SELECT series, year, month, value::VARCHAR::DOUBLE AS value, months FROM {parsed.budgets}"
+        parts = f"SELECT total, dimension, part, sign::INTEGER AS sign, basis FROM {parsed.parts}"
+        return FileTables(values, db.sql(f"{budgets} ORDER BY ALL").df(), db.sql(parts).df(), notes)
 
 
 def read_dated(file: InputFile, home: Home) -> tuple["pd.DataFrame", list[str]]:
@@ -77,55 +82,38 @@ def read_dated(file: InputFile, home: Home) -> tuple["pd.DataFrame", list[str]]:
 
 
 def profile(file: InputFile, home: Home, cache_dir: Path) -> FileProfile:
-    """Read a file, write its values and its summary to `cache_dir`, and say which months it holds."""
-    from bi_pipeline.revenue.sources.reader import sum_by_month
+    """Read a file, write its tables and its summary to `cache_dir`, and say which months it holds."""
+    from bi_pipeline.revenue.sources.profiling import cache_file
 
     with _parse(file, home) as (db, parsed):
-        monthly, monthly_notes = sum_by_month(db, parsed.values, file)
-        values = f"(SELECT * REPLACE (value::{VALUE} AS value) FROM {monthly})"
-        db.execute(f"COPY (FROM {values} ORDER BY month, series) TO {literal(cache_dir / VALUES_FILE)}")
-        months = db.execute(f"""
-            SELECT month, count(*), sum(value), bool_and(series IN {PRICE_SERIES}),
-                md5(string_agg(concat_ws('|', series, key, value, count), chr(10) ORDER BY series))
-            FROM {values} GROUP BY month ORDER BY month
-        """).fetchall()
-        [(series_count, name)] = db.execute(
-            f"SELECT count(DISTINCT series), min(series) FROM {values}"
-        ).fetchall()
-    line_counts, rejected = parsed.line_counts, parsed.rejected
-    sums = {month: (count, total) for month, count, total, _, _ in months}
-    skipped = sum(line_counts.skipped.values())
-    FileSummary(
-        read=line_counts.read, loaded=line_counts.loaded, skipped=skipped, rejected=rejected, sums=sums
-    ).save(cache_dir)
-
-    contents: dict[str, list[object]] = {month: [content] for month, *_, content in months}
-    for row in rejected:
-        contents.setdefault(row.month or min(sums), []).append(row.model_dump())
-    series = f'the series "{name}"' if series_count == 1 else f"{series_count:,} series"
-    span = " to ".join(dict.fromkeys([min(sums), max(sums)]))
-    value_count = sum(count for count, _ in sums.values())
-    summary = f"{parsed.title or 'Revenue'}, {span}: {series}, {value_count:,} values"
-    return FileProfile(
-        {Month.parse(month): digest(content) for month, content in sorted(contents.items())},
-        summary,
-        (*parsed.notes, *monthly_notes),
-        line_counts.rejected,
-        frozenset(Month.parse(month) for month, _, _, only_prices, _ in months if only_prices),
-    )
+        if cause := lack_of_months(db, parsed.values, file.name):
+            raise InputError("\n".join([cause, *parsed.notes]))
+        return cache_file(db, parsed, cache_dir)
 
 
 def overlaps(files: Sequence[ProfiledFile]) -> list[str]:
-    """Notes on the values that the last of the files repeats or revises."""
-    sharing = [file for file in files if file.profile.months.keys() & files[-1].profile.months.keys()]
-    if len(sharing) < 2:
+    """Notes on what the last of the files repeats or revises, and on series that it does not continue."""
+    last = files[-1].profile.months.keys()
+    sharing = [file for file in files if file.profile.months.keys() & last]
+    years = {month.year for month in last}
+    near = [
+        file
+        for file in files[:-1]
+        if any(min(years) - 1 <= each.year <= max(years) + 1 for each in file.profile.months)
+    ]
+    if not near:
         return []
     with connect() as db:
-        return overlap_notes(db, cached_values_query(sharing), sharing, only_last=True)
+        notes = overlap_notes(db, cached_query(sharing), sharing, only_last=True) if sharing[1:] else []
+        near.append(files[-1])
+        tables = (cached_query(near), cached_query(near, LABELS_FILE), cached_query(near, PARTS_FILE))
+        return notes + [
+            note for note in continuity_notes(db, *tables, years) if note not in files[-1].profile.notes
+        ]
 
 
 def extract_month(context: StepContext, limits: IntakeSettings) -> StepOutput:
-    """The month's values and those of all earlier months, from the cached input files."""
+    """The month's values, those of all earlier months, and the budgets and breakdowns known by then."""
     db, month = context.db, str(context.month)
     summaries = [FileSummary.load(file.cache_dir) for file in context.inputs]
     # A forecast reads all earlier months, so a row rejected in one of them affects this month too.
@@ -139,7 +127,7 @@ def extract_month(context: StepContext, limits: IntakeSettings) -> StepOutput:
         raise RejectedRowsError(message, rejected)
 
     has_several_files = len(context.inputs) > 1
-    candidates = f"FROM ({cached_values_query(context.inputs)}) WHERE month <= '{month}'"
+    candidates = f"FROM ({cached_query(context.inputs)}) WHERE month <= '{month}'"
     latest = _latest_values(candidates) if has_several_files else candidates
     current = "month_values"
     db.execute(f"CREATE TEMP TABLE {current} AS FROM ({latest}) WHERE month = '{month}'")
@@ -150,12 +138,18 @@ def extract_month(context: StepContext, limits: IntakeSettings) -> StepOutput:
     [(count, total)] = db.execute(
         f"SELECT count(*), sum(value) FROM {current} WHERE series NOT IN {PRICE_SERIES}"
     ).fetchall()
+    known = {
+        "month": month,
+        "values": latest,
+        "budgets": cached_query(context.inputs, BUDGETS_FILE),
+        "parts": cached_query(context.inputs, PARTS_FILE),
+    }
     return StepOutput(
         {
             REVENUE: f"FROM {current} ORDER BY series",
             REVENUE_HISTORY: f"FROM ({latest}) WHERE month < '{month}' ORDER BY month, series",
-            REVENUE_BUDGETS: REVENUE_BUDGETS.empty_query(),
-            REVENUE_PARTS: REVENUE_PARTS.empty_query(),
+            REVENUE_BUDGETS: read_sql(__file__, "sources/sql/known_budgets.sql", **known),
+            REVENUE_PARTS: read_sql(__file__, "sources/sql/known_parts.sql", **known),
             REJECTED_ROWS: _rejected_rows_query(db, rejected),
         },
         {"headline": f"{count:,} series", "series": count, "sum of values": float(total or 0)},
@@ -222,7 +216,9 @@ def _parse(file: InputFile, home: Home) -> Iterator[tuple[Database, "ParsedFile"
         connect(Path(scratch) / "spill", home.settings.run.memory_gib) as db,
     ):
         parsed = read_file(file, home, db, Path(scratch))
-        if not db.execute(f"FROM {parsed.values} LIMIT 1").fetchall():
+        if not db.execute(
+            f"SELECT 1 FROM {parsed.values} UNION ALL SELECT 1 FROM {parsed.budgets} LIMIT 1"
+        ).fetchall():
             _rejection_notes(file, parsed, IntakeSettings())
             raise InputError(f"{file.name} has a header but no values. Export it again.")
         yield db, parsed
@@ -232,8 +228,12 @@ def _rejection_notes(file: InputFile, parsed: "ParsedFile", limits: IntakeSettin
     """A note on each rejected row. Raises if `limits` allows fewer."""
     rows = [(file.name + row.within, row.line, row.reason) for row in parsed.rejected]
     if message := rejection_message(rows, limits):
-        raise RejectedRowsError(message, rows)
+        raise RejectedRowsError(message + parsed.remedy, rows)
     return [f"{name}, line {line} was left out: {reason}." for name, line, reason in rows]
+
+
+def _only_budgets(file: InputFile, parsed: "ParsedFile") -> str:
+    return f"{file.name} has budgets or projections, and no receipts.{parsed.remedy}"
 
 
 def _frame(db: Database, rows: str) -> "pd.DataFrame":

@@ -10,6 +10,9 @@ from bi_pipeline.intake.inputs import ProfiledFile
 from bi_pipeline.warehouse.database import path_literal
 
 VALUES_FILE = "values.parquet"
+BUDGETS_FILE = "budgets.parquet"
+PARTS_FILE = "parts.parquet"
+LABELS_FILE = "labels.parquet"
 _SUMMARY_FILE = "summary.json"
 
 
@@ -44,7 +47,7 @@ class FileSummary(BaseModel, frozen=True):
         return cls.model_validate_json((cache_dir / _SUMMARY_FILE).read_bytes())
 
 
-def cached_values_query(files: Sequence[ProfiledFile]) -> str:
-    """A query for all the files' values, with `arrival` for each file's position in `files`."""
-    paths = ", ".join(path_literal(file.cache_dir / VALUES_FILE) for file in files)
+def cached_query(files: Sequence[ProfiledFile], name: str = VALUES_FILE) -> str:
+    """A query for a cached table of all the files, with `arrival` for each file's position in `files`."""
+    paths = ", ".join(path_literal(file.cache_dir / name) for file in files)
     return f"SELECT *, file_index::INTEGER AS arrival FROM read_parquet([{paths}], hive_partitioning = false)"

@@ -7,43 +7,47 @@ one with months across the period in the heading, and a year × month grid half 
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from bi_pipeline.errors import InputError
 from bi_pipeline.intake.cells import Cells
 from bi_pipeline.intake.names import fold
 from bi_pipeline.intake.periods import month_number, resembles_month
 from bi_pipeline.revenue.sources import vocabulary
+from bi_pipeline.revenue.sources.amount_columns import Amounts, amounts_across, amounts_down, apply_layout
 from bi_pipeline.revenue.sources.column_types import (
     Column,
     column_index,
     holds_units,
+    is_code,
     is_period,
     is_remark,
     is_row_number,
     period_columns,
     sample_columns,
 )
-from bi_pipeline.revenue.sources.headings import (
-    Heading,
-    is_amount,
-    parse_heading,
-)
+from bi_pipeline.revenue.sources.drafts import LayoutNeededError
+from bi_pipeline.revenue.sources.headings import Heading, is_amount, parse_heading
 from bi_pipeline.revenue.sources.layout import Layout
-
-_CODE = re.compile(r"\d+|\d+(\.\d+){2,}")
+from bi_pipeline.revenue.sources.measures import Measure, stated_measure
+from bi_pipeline.revenue.sources.payments import payer_columns
+from bi_pipeline.revenue.sources.spans import parse_span
 
 
 @dataclass(frozen=True)
 class ColumnRoles:
     periods: Mapping[str, str]
-    """The columns that date a row, by kind: `date`, or any of `year`, `month` and `day`."""
+    """The columns that date a row, by kind: `date`, `year`, `month`, `day`, `span` or `part`."""
     labels: Sequence[str]
     values: Mapping[str, Heading]
     count: str | None
     unit: str | None
-    unused: Sequence[str]
-    """Columns that have values but no role."""
+    remarks: Sequence[str]
+    payers: Sequence[str]
+    left_out: Mapping[str, Measure | None]
+    """The columns that have values but no role, with what they hold if that is known."""
+    is_doubtful: bool
+    """The names of the amount columns say that none of them is money received."""
 
     @property
     def across(self) -> str | None:
@@ -51,159 +55,156 @@ class ColumnRoles:
         return next(iter(self.values.values())).kind
 
 
-def assign_roles(cells: Cells, layout: Layout) -> ColumnRoles:
-    if layout.series is None and (
-        personal := next(filter(vocabulary.names_person, cells.names.values()), None)
-    ):
-        raise InputError(
-            f'{cells.label} has the column "{personal}", so its rows are about people. If it is a payroll, '
-            "add it as one. If it is revenue, write a layout with series = [the columns that name one]."
-        )
+def assign_roles(cells: Cells, layout: Layout, is_price_index: bool) -> ColumnRoles:
     all_columns = sample_columns(cells)
-    headings = {column.key: parse_heading(column.name) for column in all_columns}
     pinned = {cells.column(name) for name in layout.columns}
     unassigned = [column for column in all_columns if column.sample and column.key not in pinned]
+    payers = payer_columns(cells, unassigned) if layout.series is None else []
+    unassigned = _without(unassigned, payers)
 
-    months_across = sum(heading.kind == "date" and not heading.label for heading in headings.values()) > 1
+    dated = [each for column in all_columns if (each := parse_heading(column.name)).kind == "date"]
+    months_across = sum(not each.label for each in dated) > 1 or len({each.period for each in dated}) > 2
     periods = {} if months_across else period_columns(cells, layout, all_columns, unassigned)
     unassigned = [column for column in unassigned if column.key not in periods.values()]
-    across = _period_headings(
-        cells, [column for column in all_columns if column.key not in periods.values()], periods
-    )
-    unassigned = [
-        column for column in unassigned if column.key not in across and not is_period(column, periods)
-    ]
+    across = _period_headings(cells, [c for c in all_columns if c.key not in periods.values()], periods)
+    dates = [column for column in unassigned if column.key not in across and is_period(column, periods)]
+    unassigned = [column for column in _without(unassigned, dates) if column.key not in across]
 
     unit = next((c.key for c in unassigned if vocabulary.names_unit(c.name) and holds_units(c)), None)
-    unassigned = [column for column in unassigned if column.key != unit and not is_remark(column)]
-    if across:
-        first = min(map(column_index, across))
-        numeric = [
-            column for column in unassigned if column_index(column.key) > first and column.mostly(is_amount)
-        ]
-    else:
-        numeric = _numeric_columns(unassigned, _periods_repeat(cells, periods))
+    remarks = [column for column in unassigned if is_remark(column)]
+    unassigned = [column for column in _without(unassigned, remarks) if column.key != unit]
+    numeric = _beside_periods(unassigned, across) if across else _numeric_columns(cells, unassigned, periods)
     texts = [column.key for column in _without(unassigned, numeric) if not is_row_number(column)]
     labels = texts if layout.series is None else [cells.column(name) for name in layout.series]
 
-    count = cells.column(layout.count) if layout.count else None
-    if layout.values is not None:
-        values = {
-            key: across.get(key) or _label_heading(cells.names[key])
-            for key in map(cells.column, layout.values)
-        }
-    elif across:
-        _refuse_misspelt(cells, numeric, across)
-        values = across
+    if across:
+        found = amounts_across(across, numeric)
+        if layout.values is None:
+            _refuse_misspelt(
+                cells, [c for c in numeric if c.key not in (*found.values, *found.left_out)], across
+            )
+    elif numeric and not is_price_index:
+        found = amounts_down(cells, numeric, labels, list(periods.values()))
     else:
-        amounts, counted = _amount_columns(cells, numeric)
-        values, count = {column.key: _label_heading(column.name) for column in amounts}, count or counted
-    if not values:
-        raise InputError(
-            f"{cells.label} has no column of amounts. Give it one named value, with numbers in it."
-        )
-    used = {*periods.values(), *labels, *values, count, unit}
-    unused = [column.key for column in all_columns if column.sample and column.key not in used]
-    roles = ColumnRoles(periods, labels, values, count, unit, unused)
+        found = Amounts({c.key: Heading(None, "", c.name, about=c.name) for c in numeric}, None, {})
+    amounts = apply_layout(cells, layout, found, across)
+    if not amounts.values:
+        _refuse_no_amounts(cells, all_columns, periods)
+    used = {*periods.values(), *labels, *amounts.values, amounts.count, unit, *(c.key for c in payers)}
+    known = {**amounts.left_out, **{column.key: Measure.DATE for column in dates}}
+    roles = ColumnRoles(
+        periods,
+        labels,
+        amounts.values,
+        amounts.count,
+        unit,
+        [column.key for column in remarks],
+        [column.key for column in payers],
+        {c.key: known.get(c.key) for c in all_columns if c.sample and c.key not in used},
+        amounts.is_doubtful and not is_price_index,
+    )
     if not layout.month:
         _refuse_side_by_side(cells, all_columns, roles)
-    return roles
+    return _with_date_range(cells, roles, dates)
 
 
 def _period_headings(
     cells: Cells, columns: Sequence[Column], periods: Mapping[str, str]
 ) -> dict[str, Heading]:
     """The columns whose headings give the period, or the part of it that the rows lack."""
-    if "date" in periods or {"year", "month"} <= set(periods):
+    if "date" in periods or {"year", "month"} <= set(periods) or "span" in periods:
         return {}
     headings = {c.key: parse_heading(c.name) for c in columns if not c.sample or c.mostly(_has_digits)}
     numbered = [key for key in headings if cells.names[key].isdecimal() and month_number(cells.names[key])]
     if "year" in periods and len(numbered) > 1:
         return {key: Heading("month", cells.names[key], "") for key in numbered}
-    for kind in ("date", "month", "year"):
+    spans = {
+        key: span for key in headings if (span := parse_span(cells.names[key])) and "month" not in periods
+    }
+    for key, span in spans.items():
+        headings[key] = Heading("span", span.year + span.code, span.label, about=span.label)
+    for kind in ("date", "month", "span", "year"):
         found = {key: heading for key, heading in headings.items() if heading.kind == kind}
         if found and kind not in periods:
             return found
     return {}
 
 
-def _periods_repeat(cells: Cells, periods: Mapping[str, str]) -> bool:
-    keys = ", ".join(periods.values()) or "1"
-    return bool(
-        cells.db.execute(
-            f"SELECT {keys}, count(*) > 1 AS repeats FROM {cells.view} GROUP BY ALL HAVING repeats LIMIT 1"
-        ).fetchall()
-    )
-
-
-def _numeric_columns(columns: Sequence[Column], periods_repeat: bool) -> list[Column]:
+def _numeric_columns(cells: Cells, columns: Sequence[Column], periods: Mapping[str, str]) -> list[Column]:
     """The columns of quantities, as opposed to names and codes."""
+    keys = ", ".join(periods.values()) or "1"
+    query = f"SELECT {keys}, count(*) > 1 AS repeats FROM {cells.view} GROUP BY ALL HAVING repeats LIMIT 1"
+    periods_repeat = bool(cells.db.execute(query).fetchall())
     numeric = [c for c in columns if c.mostly(is_amount) or fold(c.name) in ("value", "valor")]
     last_text = max((column_index(column.key) for column in _without(columns, numeric)), default=-1)
-    has_amount = any(vocabulary.names_amount(column.name) for column in numeric)
+    return [column for column in numeric if not is_code(column, numeric, last_text, periods_repeat)]
 
-    def is_code(column: Column) -> bool:
-        if vocabulary.names_series(column.name) or is_row_number(column):
-            return True
-        if vocabulary.names_amount(column.name) or not all(map(_CODE.fullmatch, column.sample)):
+
+def _beside_periods(columns: Sequence[Column], across: Mapping[str, Heading]) -> list[Column]:
+    """The other columns of quantities in a table with periods across. Before the periods, most are codes."""
+    first = min(map(column_index, across))
+
+    def is_quantity(column: Column) -> bool:
+        if vocabulary.is_code_name(column.name):
             return False
-        if vocabulary.names_key(column.name):
+        if stated_measure(column.name)[0] is not Measure.RECEIPTS or vocabulary.is_derived(column.name):
             return True
-        # With one row per period there is one series, so a code would be the same in every row.
-        if not periods_repeat and (len(set(column.sample)) > 1 or len(column.sample) == 1):
-            return False
-        if vocabulary.names_code(column.name) or (has_amount and vocabulary.names_label(column.name)):
-            return True
-        is_fixed = column.is_whole and len(set(map(len, column.sample))) == 1
-        return (
-            is_fixed
-            and (not column.name or column_index(column.key) < last_text)
-            and column is not numeric[-1]
-        )
+        has_zeros = column.is_whole and any(re.match(r"0\d", text) for text in column.sample)
+        return column_index(column.key) > first and not has_zeros
 
-    return [column for column in numeric if not is_code(column)]
+    return [column for column in columns if column.mostly(is_amount) and is_quantity(column)]
 
 
-def _amount_columns(cells: Cells, numeric: Sequence[Column]) -> tuple[list[Column], str | None]:
-    """The columns of amounts, and the one that counts the events behind a single such column."""
-    named = [column for column in numeric if column.name]
-    if len(numeric) > 1 and not named:
+def _with_date_range(cells: Cells, roles: ColumnRoles, dates: Sequence[Column]) -> ColumnRoles:
+    """Rows that all run from 1 January to a later month hold the year to that date."""
+    start = roles.periods.get("date")
+    end = next((column for column in dates if vocabulary.names_end_date(column.name)), None)
+    if not (start and end) or all(re.search(r"(^|\D)01[-/.]", text[2:]) for text in end.sample):
+        return roles
+    query = f"SELECT bool_and(regexp_matches({start}, '^01[-/.]01[-/.]|^[0-9]{{4}}-01-01')) FROM {cells.view}"
+    if not cells.db.execute(query).fetchall()[0][0]:
+        return roles
+    values = {
+        key: replace(each, measure=Measure.YEAR_TO_DATE) if each.measure is Measure.RECEIPTS else each
+        for key, each in roles.values.items()
+    }
+    left_out = {start if key == end.key else key: measure for key, measure in roles.left_out.items()}
+    return replace(roles, periods={"date": end.key}, values=values, left_out=left_out)
+
+
+def _refuse_no_amounts(cells: Cells, columns: Sequence[Column], periods: Mapping[str, str]) -> None:
+    numbers = [c.name for c in columns if c.name and c.key not in periods.values() and c.mostly(is_amount)]
+    if not numbers:
         raise InputError(
-            f"{cells.label} has {len(numeric)} columns of numbers and no header. Add a row of names."
+            f"{cells.label} has no column of amounts. Give it one named value, with numbers in it."
         )
-    if (
-        named
-        and not numeric[-1].name
-        and numeric[-2].is_whole
-        and all(len(t) < 3 for t in numeric[-1].sample)
-    ):
-        raise InputError(
-            f"{cells.label} has digits in a last column without a name, as when a decimal comma "
-            "parts a number in two. Put quotes around the numbers, or name the column."
-        )
-    amounts = [column for column in named if not vocabulary.is_derived(column.name)] or named
-    counts = [column for column in amounts if vocabulary.names_count(column.name)]
-    others = _without(amounts, counts)
-    if cells.has("series") and (plain := [column for column in others if fold(column.name) == "value"]):
-        others = plain
-    if len(others) == 1:
-        return others, counts[0].key if counts else None
-    return amounts or list(numeric), None
+    raise LayoutNeededError(
+        f"{cells.label} has no column of amounts: its numbers look like codes or dates.",
+        f'If "{numbers[-1]}" holds receipts',
+        {"values": numbers[-1:]},
+    )
 
 
 def _refuse_side_by_side(cells: Cells, columns: Sequence[Column], roles: ColumnRoles) -> None:
     """Tables that stand side by side have their own months, which need not match."""
     own = [column.sample for column in columns if column.key in roles.periods.values()]
+    names = {fold(cells.names[key]) for key in roles.periods.values()}
     amount_indices = sorted(map(column_index, roles.values))
     for column in columns:
         is_between = (
-            column.key in roles.unused and amount_indices[0] < column_index(column.key) < amount_indices[-1]
+            column.key in roles.left_out and amount_indices[0] < column_index(column.key) < amount_indices[-1]
         )
-        if is_between and column.sample not in own and is_period(column, roles.periods):
+        if is_between and column.sample not in own and _is_second_calendar(column, names, roles):
             raise InputError(
                 f"{cells.label} has other periods in column {column_index(column.key) + 1}, as if two tables "
-                "stood side by side. Put one under the other, or name the columns to read in a layout."
+                "stood side by side. Put each in a file of its own."
             )
+
+
+def _is_second_calendar(column: Column, names: set[str], roles: ColumnRoles) -> bool:
+    """A second column of months, as opposed to a due date or the day of the export."""
+    is_alike = fold(column.name) in names or not column.name or vocabulary.names_month(column.name)
+    return is_alike and roles.left_out[column.key] is Measure.DATE
 
 
 def _refuse_misspelt(cells: Cells, numeric: Sequence[Column], across: Mapping[str, Heading]) -> None:
@@ -216,10 +217,6 @@ def _refuse_misspelt(cells: Cells, numeric: Sequence[Column], across: Mapping[st
                 f'{cells.label}: the column "{column.name}" stands among periods but does not name one. '
                 "Mend its name, or remove it."
             )
-
-
-def _label_heading(name: str) -> Heading:
-    return Heading(None, "", name)
 
 
 def _without(columns: Sequence[Column], unwanted: Sequence[Column]) -> list[Column]:

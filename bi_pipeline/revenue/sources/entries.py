@@ -1,34 +1,36 @@
-"""Parses a revenue table into entries: one row per amount cell, with its series, period and value."""
+"""Parses a revenue table into entries: a row per amount cell, with its series, period, measure and value."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from bi_pipeline.intake.cells import Cells, load_cells, sql_in, unique_name
 from bi_pipeline.intake.ledger import LineCounts
-from bi_pipeline.intake.numbers import (
-    choose_marks,
-    count_marks,
-    has_other_mark_sql,
-    is_missing_sql,
-    number_sql,
-)
+from bi_pipeline.intake.numbers import has_other_mark_sql, is_missing_sql, number_sql
 from bi_pipeline.intake.rows import SkipReason
-from bi_pipeline.revenue.sources import vocabulary
+from bi_pipeline.revenue.sources import siconfi
 from bi_pipeline.revenue.sources.column_roles import ColumnRoles, assign_roles
+from bi_pipeline.revenue.sources.column_table import describe_columns
 from bi_pipeline.revenue.sources.headings import parse_heading
-from bi_pipeline.revenue.sources.periods import PeriodSql, resolve_periods
-from bi_pipeline.revenue.sources.row_labels import SEPARATOR, choose_labels, fill_down
-from bi_pipeline.revenue.sources.series_names import name_from_file
+from bi_pipeline.revenue.sources.layout import Layout
+from bi_pipeline.revenue.sources.measures import BUDGETS, LOADED, Measure, names_receipts
+from bi_pipeline.revenue.sources.periods import mend_numbered_periods, resolve_periods
+from bi_pipeline.revenue.sources.row_labels import Labels, choose_labels, fill_down
+from bi_pipeline.revenue.sources.row_measures import MeasuredRows, measure_rows
+from bi_pipeline.revenue.sources.series_names import SEPARATOR
 from bi_pipeline.revenue.sources.table_discovery import RevenueTable
-from bi_pipeline.revenue.sources.titles import stated_unit, unit_override
+from bi_pipeline.revenue.sources.table_notes import column_notes
+from bi_pipeline.revenue.sources.titles import stated_measure_of
 from bi_pipeline.revenue.sources.unpivot import unpivot
 from bi_pipeline.warehouse.database import Database, literal, read_sql
 
-SCALE = 12
+SCALE = 20
+"""An index that is carried back through hyperinflation starts at about 1e-14."""
 NO_VALUE = "no value"
-_MAX_COLUMNS_NAMED = 6
-_MAX_HEADING_WORDS = 5
+IS_VALID = "skip_reason IS NULL AND reject_reason IS NULL"
+
+_HOLDS = {"receipts": Measure.RECEIPTS, "year_to_date": Measure.YEAR_TO_DATE, "budget": Measure.BUDGET}
 
 
 @dataclass(frozen=True)
@@ -36,10 +38,18 @@ class TableReport:
     """What reading one of a file's tables found, besides its entries."""
 
     label: str
-    title: str
+    layout: Layout
     line_counts: LineCounts
     """Counted before the values were parsed, so `loaded` includes rows that are later skipped or rejected."""
     notes: Sequence[str]
+    descriptions: str | None = None
+    """A query for `line`, `name` and `text`: the label columns of the first row of each series."""
+    dimensions: Sequence[str] = ()
+    """The names of the columns that make up a series' name."""
+    is_inferable: bool = False
+    """Its values may overrule its names, as they may not in the plain format or under `holds`."""
+    has_months_across: bool = False
+    is_payments: bool = False
 
 
 def create_entries(db: Database) -> str:
@@ -54,38 +64,95 @@ def add_entries(
 ) -> TableReport:
     """Insert the table's amounts into `entries`."""
     header, layout = table.header, table.layout
-    # With months across, a short row is an unfinished year. In other tables it has lost a cell.
-    short_rows = sum(parse_heading(name).kind is not None for name in header.names[:30]) > 1
-    cells = load_cells(db, header, scratch, short_rows=short_rows, keep_totals=True)
-    cells = replace(
-        cells, options=cells.options.model_copy(update={"decimal": cells.options.decimal or layout.decimal})
-    )
+    cells = _load(db, table, scratch)
     if not cells.line_counts.loaded:
-        return TableReport(cells.label, layout.title, cells.line_counts, cells.notes)
-    roles = assign_roles(cells, layout)
-    cells = fill_down(cells, roles)
+        return TableReport(cells.label, layout, cells.line_counts, cells.notes)
+    roles = assign_roles(cells, layout, table.is_price_index)
+    cells, roles = mend_numbered_periods(fill_down(cells, roles), roles)
+    if table.is_price_index or layout.holds:
+        rows = MeasuredRows(cells, roles)
+    else:
+        rows = measure_rows(header, cells, roles)
+    cells, roles = rows.cells, rows.roles if rows.notes else _with_table_measure(table, rows.roles)
     period_sql = resolve_periods(header, cells, roles)
-    labels = choose_labels(header, cells, roles, layout, f"({period_sql.prefix} || {period_sql.suffix})")
-    unpivoted = unpivot(cells, table, roles, period_sql, labels)
+    period = f"({period_sql.prefix} || {period_sql.suffix})"
+    labels = choose_labels(
+        header, cells, roles, layout, period, rows.measure, bool(rows.notes) or _is_mixed(roles)
+    )
+    unpivoted = unpivot(cells, table, roles, period_sql, list(labels.naming), rows.measure)
     if layout.thousands_comma_years:
         _repair_thousands_commas(db, unpivoted, layout.thousands_comma_years)
-    columns, units = _describe_columns(cells, unpivoted, table, roles, period_sql, is_labelled=bool(labels))
-    _insert_entries(db, entries, unpivoted, columns, table, table_number)
+    columns, unit_notes = describe_columns(cells, unpivoted, table, roles, period_sql, labels)
+    _insert_entries(db, entries, unpivoted, columns, table, table_number, labels.is_ledger)
     db.execute(f"DROP TABLE {unpivoted}")
     db.unregister(columns)
 
-    unused = [*roles.unused, *(key for key in roles.labels if key not in labels)]
     notes = [
         *cells.notes,
         *period_sql.notes,
-        *([] if layout.columns else _unused_columns_note(cells, unused)),
+        *rows.notes,
+        *column_notes(cells, roles, labels, layout),
+        *unit_notes,
     ]
-    if units and not unit_override(cells, layout):
-        notes.append(
-            f"{cells.label} states its values in {' and '.join(units)}, so they were multiplied out. "
-            "Pass --unit units to keep them as written."
-        )
-    return TableReport(cells.label, layout.title, cells.line_counts, notes)
+    return TableReport(
+        cells.label,
+        layout,
+        cells.line_counts,
+        notes,
+        _descriptions(cells, labels),
+        list(labels.naming.values()),
+        is_inferable=not (layout.holds or table.is_price_index or cells.has("value")),
+        has_months_across=bool(roles.across),
+        is_payments=labels.is_payments,
+    )
+
+
+def _load(db: Database, table: RevenueTable, scratch: Path) -> Cells:
+    # With months across, a short row is an unfinished year. In other tables it has lost a cell.
+    short_rows = sum(parse_heading(name).kind is not None for name in table.header.names[:30]) > 1
+    cells = load_cells(db, table.header, scratch, short_rows=short_rows, keep_totals=True)
+    decimal = cells.options.decimal or table.layout.decimal
+    cells = replace(cells, options=cells.options.model_copy(update={"decimal": decimal}))
+    is_report = siconfi.is_report(cells) and not table.layout.columns
+    return siconfi.dated_report(table.header, cells) if is_report else cells
+
+
+def _with_table_measure(table: RevenueTable, roles: ColumnRoles) -> ColumnRoles:
+    """Apply what the layout says of the amounts, or else what a title says of amounts that do not say."""
+    measures = {*(each.measure for each in roles.values.values()), *roles.left_out.values()}
+    if table.layout.holds:
+        measure: Measure | None = _HOLDS[table.layout.holds]
+        has_receipts = not measures.isdisjoint({Measure.RECEIPTS, Measure.YEAR_TO_DATE})
+        keys = [key for key, each in roles.values.items() if not (has_receipts and each.measure in BUDGETS)]
+    elif table.is_price_index or table.layout.values or measures & {*BUDGETS, Measure.RUNNING_TOTAL}:
+        return roles
+    else:
+        measure = stated_measure_of(table.header.preview, is_dated=bool(roles.periods or roles.across))
+        keys = [
+            key
+            for key, each in roles.values.items()
+            if not (measure in BUDGETS and names_receipts(each.label))
+        ]
+    changed = {key: replace(roles.values[key], measure=measure) for key in keys} if measure else {}
+    return replace(roles, values={**roles.values, **changed})
+
+
+def _is_mixed(roles: ColumnRoles) -> bool:
+    """Whether the table has columns of numbers that are not a month's receipts, besides dates and totals."""
+    others = Counter(roles.left_out.values()).keys() - {None, Measure.DATE, Measure.SUMMARY}
+    return bool(others) or any(
+        each.measure is not Measure.RECEIPTS or each.part for each in roles.values.values()
+    )
+
+
+def _descriptions(cells: Cells, labels: Labels) -> str | None:
+    names: Mapping[str, str] = {key: cells.names[key] for key in labels.describing if cells.names[key]}
+    if not names:
+        return None
+    return f"""
+        SELECT line, unnest([{", ".join(map(literal, names.values()))}]) AS name,
+            unnest([{", ".join(names)}]) AS text
+        FROM (FROM {cells.view} QUALIFY line = min(line) OVER (PARTITION BY {", ".join(names)}))"""
 
 
 def _repair_thousands_commas(db: Database, unpivoted: str, years: Sequence[int]) -> None:
@@ -99,63 +166,14 @@ def _repair_thousands_commas(db: Database, unpivoted: str, years: Sequence[int])
     """)
 
 
-def _describe_columns(
-    cells: Cells,
-    unpivoted: str,
-    table: RevenueTable,
-    roles: ColumnRoles,
-    period_sql: PeriodSql,
-    is_labelled: bool,
-) -> tuple[str, list[str]]:
-    """The name of a view with a row for each amount column, and the columns' units other than `units`."""
-    import pyarrow as pa
-
-    locations = {key: f'column "{cells.names[key] or int(key[1:]) + 1}"' for key in roles.values}
-    marks = _decimal_marks(cells, unpivoted, table, list(locations.values()), by_column=not roles.across)
-    imposed = unit_override(cells, table.layout)
-    usual = imposed or stated_unit(table.header, cells) or "units"
-    headings = [vocabulary.unit_in(heading.label) for heading in roles.values.values()]
-    units = [imposed or unit or usual for unit, _ in headings]
-    names = [" ".join(name.split()) for _, name in headings]
-    if len(set(names)) == 1 and _is_generic_heading(names[0], [cells.names[key] for key in roles.labels]):
-        unnamed = name_from_file(table.header.preview.member.name)
-        names = ["" if is_labelled or table.prefix else unnamed] * len(names)
-    columns = {
-        "column_index": range(len(names)),
-        "location": list(locations.values()),
-        "heading": names,
-        "period_middle": list(period_sql.headings.values()),
-        "mark": marks,
-        "factor": [vocabulary.UNITS[unit] for unit in units],
-    }
-    view = unique_name("columns")
-    cells.db.register(view, pa.table(columns))
-    return view, sorted(set(units) - {"units"})
-
-
-def _is_generic_heading(heading: str, labels: Sequence[str]) -> bool:
-    """Whether the only amount column's heading should stay out of series names: `Valor`, but not `ICMS`."""
-    if not heading or vocabulary.is_generic(heading) or any(map(vocabulary.names_series, labels)):
-        return True
-    return bool(labels) and (vocabulary.names_amount(heading) or len(heading.split()) > _MAX_HEADING_WORDS)
-
-
-def _decimal_marks(
-    cells: Cells, unpivoted: str, table: RevenueTable, locations: Sequence[str], by_column: bool
-) -> list[str]:
-    """Each amount column's decimal mark. Unless `by_column`, one mark is chosen for all of them."""
-    group = "column_index::VARCHAR" if by_column else "'0'"
-    texts = f"SELECT {group} AS column_key, text FROM {unpivoted} WHERE row_reject_reason IS NULL OR is_total"
-    names = {str(index): name if by_column else "the amounts" for index, name in enumerate(locations)}
-    marks = choose_marks(cells, count_marks(cells, texts), names, "." if table.is_json else None)
-    return [
-        marks.get(str(index) if by_column else "0", cells.options.decimal or ".")
-        for index in range(len(locations))
-    ]
-
-
 def _insert_entries(
-    db: Database, entries: str, unpivoted: str, columns: str, table: RevenueTable, table_number: int
+    db: Database,
+    entries: str,
+    unpivoted: str,
+    columns: str,
+    table: RevenueTable,
+    table_number: int,
+    is_ledger: bool,
 ) -> None:
     insert = read_sql(
         __file__,
@@ -166,21 +184,16 @@ def _insert_entries(
         table_number=table_number,
         separator=literal(SEPARATOR),
         sheet_prefix=literal(table.prefix),
-        sum_repeats=table.layout.repeats == "sum",
+        sum_repeats=is_ledger or table.layout.repeats == "sum",
         value_with_comma=number_sql("text", ",", SCALE),
         value_with_point=number_sql("text", ".", SCALE),
         has_decimal_point=has_other_mark_sql("text", ","),
         has_decimal_comma=has_other_mark_sql("text", "."),
         is_missing=is_missing_sql("text"),
+        is_loaded=sql_in("measure", LOADED),
+        receipts=literal(Measure.RECEIPTS),
+        running_total=literal(Measure.RUNNING_TOTAL),
         total=literal(SkipReason.TOTAL),
         no_value=literal(NO_VALUE),
     )
     db.execute(insert)
-
-
-def _unused_columns_note(cells: Cells, keys: Sequence[str]) -> list[str]:
-    names = [f'"{cells.names[key]}"' if cells.names[key] else f"number {int(key[1:]) + 1}" for key in keys]
-    listed = ", ".join(names[:_MAX_COLUMNS_NAMED]) + (
-        f" and {len(names) - _MAX_COLUMNS_NAMED} more" if names[_MAX_COLUMNS_NAMED:] else ""
-    )
-    return [f"Columns of {cells.label} that were left out: {listed}."] if names else []

@@ -1,5 +1,6 @@
 """Finds a revenue table's header, which may have any column names and span several rows."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from itertools import accumulate
@@ -9,6 +10,7 @@ from bi_pipeline.intake.preview import Preview
 from bi_pipeline.intake.rows import Row, is_note
 from bi_pipeline.revenue.sources import vocabulary
 from bi_pipeline.revenue.sources.headings import could_be_period, is_amount, parse_heading, period_kind
+from bi_pipeline.revenue.sources.measures import Measure, stated_measure, subject
 
 _MAX_HEADER_ROWS = 3
 _MANY_PERIODS = 20
@@ -44,7 +46,25 @@ def _header(preview: Preview, rows: Sequence[Row], undated: bool) -> Header | No
         bottom = _header_above_empty_rows(rows)
     if bottom is None:
         return None
-    return Header(preview, rows[bottom].line, _column_names(rows[: bottom + 1], rows[bottom + 1 :]))
+    names = _column_names(rows[: bottom + 1], rows[bottom + 1 :])
+    return Header(
+        preview, rows[bottom].line, _with_bands(names, rows[max(0, bottom - _MAX_HEADER_ROWS) : bottom])
+    )
+
+
+def _with_bands(names: Sequence[str], above: Sequence[Row]) -> tuple[str, ...]:
+    """Add to each name a band above it that says it is not receipts, as `Previsão` does over some months."""
+    banded = list(names)
+    for row in above:
+        if row.cells[0] and len(row.filled) == 1:
+            continue
+        cells = [_cell(row, column) for column in range(len(names))]
+        for column, band in enumerate(accumulate(cells, _own_or_left)):
+            measure, is_certain = stated_measure(band)
+            is_band = is_certain and measure is not Measure.RECEIPTS and not subject(band)
+            if is_band and names[column] and stated_measure(banded[column])[0] is Measure.RECEIPTS:
+                banded[column] = f"{re.sub(r'(19|20)[0-9]{2}', '', band).strip()} {names[column]}"
+    return tuple(banded)
 
 
 def _period_columns(rows: Sequence[Row]) -> list[int]:
@@ -180,7 +200,7 @@ def _is_record_under(row: Row, header: Row) -> bool:
 
 
 def _has_amounts(row: Row) -> bool:
-    return any(is_amount(cell) and not period_kind(cell) for cell in row.filled)
+    return any(is_amount(cell) and not parse_heading(cell).kind for cell in row.filled)
 
 
 def _cell(row: Row, column: int) -> str:

@@ -12,12 +12,11 @@ from bi_pipeline.intake.periods import parse_period
 from bi_pipeline.intake.preview import Preview, preview_of
 from bi_pipeline.intake.rows import Row
 from bi_pipeline.intake.workbooks import cell_text
-from bi_pipeline.revenue.sources.series_names import price_series_name
+from bi_pipeline.revenue.sources.price_indices import WHOLE_COUNTRY
+from bi_pipeline.revenue.sources.sidra import SYMBOLS
+from bi_pipeline.revenue.sources.spans import parse_span
 
 MAX_BYTES = 256 * 2**20
-# IBGE's symbols: a dash is a true zero; the others are values that do not exist or are withheld.
-_IBGE_SYMBOLS = {"-": "0", "..": "", "...": "", "X": ""}
-_AGGREGATE_LABELS = {"Brasil", "Total", "Índice geral"}
 
 Record = dict[str, Any]
 
@@ -29,8 +28,11 @@ def is_json(member: Member) -> bool:
 
 def json_preview(member: Member) -> Preview:
     """A header and a row for each record, numbered from 1."""
+    document = _load(member)
+    if isinstance(document, dict) and "hasMore" in document:
+        _refuse_incomplete_reply(member, document)
     try:
-        records = list(_records(_load(member)))
+        records = list(_records(document))
     except (KeyError, TypeError, AttributeError, ValueError, IndexError):
         records = []
     if not records:
@@ -43,6 +45,20 @@ def json_preview(member: Member) -> Preview:
     for number, record in enumerate(records, start=1):
         rows.append(Row(number, tuple(_text(record.get(name)) for name in names)))
     return preview_of(member, lambda: rows)
+
+
+def _refuse_incomplete_reply(member: Member, reply: Record) -> None:
+    """Siconfi's API replies in pages."""
+    if reply.get("items") == []:
+        raise InputError(
+            f"{member.label} is a reply with no items. Siconfi gives that for a report that was never filed: "
+            "check the year, the period and the government's code, or ask for RREO Simplificado."
+        )
+    if reply["hasMore"]:
+        raise InputError(
+            f"{member.label} is only one page of a reply (hasMore is true), so values are missing. "
+            "Ask for one annex of one government, as with no_anexo=RREO-Anexo 03."
+        )
 
 
 def _text(value: Any) -> str:
@@ -68,19 +84,28 @@ def _load(member: Member) -> Any:
 
 def _records(document: Any) -> Iterator[Record]:
     if isinstance(document, dict):
-        (document,) = (value for value in document.values() if isinstance(value, list))
+        document = _list_in(document)
     if "resultados" in document[0]:
-        yield from _drop_cumulative_ipca(list(_aggregates_records(document)))
+        yield from _aggregates_records(document)
     elif "V" in document[0] and "D1N" in document[0]:
-        yield from _drop_cumulative_ipca(list(_sidra_records(document)))
+        yield from _sidra_records(document)
     else:
         yield from map(dict, document)
+
+
+def _list_in(document: Record) -> Any:
+    """The records of a reply, which may also have lists of links or of fields."""
+    if isinstance(document.get("result"), dict):
+        return document["result"]["records"]
+    if "items" in document:
+        return document["items"]
+    return max((value for value in document.values() if isinstance(value, list)), key=len)
 
 
 def _sidra_records(records: list[Record]) -> Iterator[Record]:
     """One of the dimensions `D1N`, `D2N` and so on is the period. A first record may name them."""
     dimensions = [key for key in records[-1] if re.fullmatch(r"D\dN", key)]
-    (period,) = (key for key in dimensions if parse_period(records[-1][key]))
+    (period,) = (key for key in dimensions if parse_period(records[-1][key]) or parse_span(records[-1][key]))
     for record in records[records[0]["V"] == "Valor" :]:
         names = [record[key] for key in dimensions if key != period]
         yield _ibge_record(names, record[period], record["V"], record.get("MN"))
@@ -92,24 +117,26 @@ def _aggregates_records(variables: list[Record]) -> Iterator[Record]:
             classes = [name for each in result["classificacoes"] for name in each["categoria"].values()]
             for series in result["series"]:
                 names = [variable["variavel"], *classes, series["localidade"]["nome"]]
-                for period, value in series["serie"].items():
+                letter = _span_letter(list(series["serie"]), variable["variavel"])
+                for code, value in series["serie"].items():
+                    period = f"{code[:4]}{letter}{code[5:]}" if letter else code
                     yield _ibge_record(names, period, value, variable.get("unidade"))
 
 
-def _drop_cumulative_ipca(records: list[Record]) -> list[Record]:
-    """IBGE's tables put the rate over 3, 6 and 12 months beside IPCA itself. They are not revenue."""
-    names = {record["series"] or "" for record in records}
-    if not any(map(price_series_name, names)):
-        return records
-    cumulative = {name for name in names if name.startswith("IPCA") and not price_series_name(name)}
-    return [record for record in records if record["series"] not in cumulative]
+def _span_letter(codes: list[str], variable: str) -> str | None:
+    """IBGE writes the fourth quarter, like April, as 202004. Quarters go from there to the next year."""
+    if not all(re.fullmatch(r"\d{4}0[1-4]", code) for code in codes):
+        return None
+    if len({code[:4] for code in codes}) == 1:
+        return "Q" if "trimestr" in variable.lower() else None
+    return "H" if max(code[5] for code in codes) == "2" else "Q"
 
 
 def _ibge_record(names: list[str], period: str, value: str, unit: str | None) -> Record:
-    series = " / ".join(name for name in names if name not in _AGGREGATE_LABELS)
+    series = " / ".join(name for name in names if name not in WHOLE_COUNTRY)
     return {
         "series": series or None,
         "period": period,
-        "value": _IBGE_SYMBOLS.get(value, value),
+        "value": SYMBOLS.get(value, value),
         "unit": unit,
     }

@@ -42,6 +42,15 @@ class Layout(BaseModel):
     count: str | None = None
     """The column with the number of events behind each amount."""
 
+    budget: str | None = None
+    """The column with the budget, where its name does not say so."""
+
+    holds: Literal["receipts", "year_to_date", "budget"] | None = None
+    """What the amounts are, whatever their names and their course suggest."""
+
+    rename: dict[str, str] = {}
+    """New names for series, by the name that they would get otherwise."""
+
     repeats: Literal["sum"] | None = None
     """With `sum`, rows of the same series and month are added up."""
 
@@ -56,7 +65,7 @@ class Layout(BaseModel):
 
     @property
     def columns(self) -> list[str]:
-        named = (self.month, self.year, self.count, *(self.series or ()), *(self.values or ()))
+        named = (self.month, self.year, self.count, self.budget, *(self.series or ()), *(self.values or ()))
         return [name for name in named if name]
 
     def fits(self, header: "Header") -> bool:

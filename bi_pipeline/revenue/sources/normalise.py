@@ -1,42 +1,69 @@
-"""Corrections that need all of a file's entries: totals, series names, the kind of period, and repeats.
+"""Corrections that need all of a file's entries: totals, series names, repeats, and the order of the others.
 
 Each function updates the table `entries` in place. `labels` has the label of each `table_number`.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
 from bi_pipeline.errors import InputError
-from bi_pipeline.intake.cells import create_text_table, unique_name
+from bi_pipeline.intake.cells import create_text_table, sql_in, unique_name
 from bi_pipeline.intake.inputs import InputFile
 from bi_pipeline.intake.rows import SkipReason
-from bi_pipeline.revenue.sources.series_names import (
+from bi_pipeline.revenue.sources import frequency, year_to_date
+from bi_pipeline.revenue.sources.budgets import take_budgets
+from bi_pipeline.revenue.sources.entries import IS_VALID, TableReport
+from bi_pipeline.revenue.sources.measures import COLLECTED
+from bi_pipeline.revenue.sources.price_indices import (
     IPCA_INDEX,
     IPCA_RATE,
     PRICE_SERIES,
-    price_series_name,
-    series_key,
+    index_series_name,
+    is_view_of_ipca,
 )
+from bi_pipeline.revenue.sources.series_names import series_key
+from bi_pipeline.revenue.sources.stray_rows import skip_stray_rows
 from bi_pipeline.warehouse.database import Database, literal, read_sql
 
-IS_VALID = "skip_reason IS NULL AND reject_reason IS NULL"
+REPEAT_REJECTION = "the series already has a value for"
+
 _REPEATED = "repeated row"
-_YEAR_AMONG_MONTHS = "year among months"
-_DAYS_PER_MONTH = 1.2
-"""Dates stand for days if a series has more of them in a month than this, on average."""
+_OTHER_VIEW = "other view of IPCA"
+_IS_COLLECTED = f"{IS_VALID} AND {sql_in('measure', COLLECTED)}"
 _HIGHEST_RATE = 90
 """IPCA has never risen by this many percent in a month, so a series that stays above it is an index."""
 
 
+@dataclass(frozen=True)
+class Normalised:
+    reports: list[TableReport]
+    series_keys: str
+    """A query for each `series` and its `key`."""
+    budgets: str
+    notes: list[str]
+
+
 def normalise(
-    db: Database, entries: str, file: InputFile, labels: Sequence[str], max_series: int
-) -> tuple[str, list[str]]:
-    """Leave one value per series and period. Returns a query for each `series` and its `key`, and notes."""
+    db: Database, entries: str, file: InputFile, reports: Sequence[TableReport], max_series: int
+) -> Normalised:
+    """Leave only receipts among the valid entries, each for its own period."""
+    labels = [report.label for report in reports]
     notes = _skip_totals(db, entries, labels)
-    series_keys = _normalise_names(db, entries, file, max_series)
-    _truncate_dates(db, entries, labels)
-    notes += _skip_years_among_months(db, entries, labels)
+    reports = [skip_stray_rows(db, entries, number, report) for number, report in enumerate(reports)]
+    renamed = {series_key(old): new for report in reports for old, new in report.layout.rename.items()}
+    series_keys = _normalise_names(db, entries, file, max_series, renamed)
+    notes += frequency.truncate_dates(db, entries, reports)
     notes += _resolve_repeats(db, entries, labels)
-    return series_keys, notes
+    notes += frequency.skip_months_to_come(db, entries, file.name)
+    frequency.mark_unfinished_parts(db, entries)
+    notes += year_to_date.infer_year_to_date(db, entries, file.name, reports)
+    budgets = take_budgets(db, entries, series_keys)
+    if differenced := year_to_date.difference(db, entries, file.name):
+        # A running total that is carried to December unchanged has become zeros.
+        notes += differenced + frequency.skip_months_to_come(db, entries, file.name)
+    notes += frequency.skip_longer_periods_among_months(db, entries, reports)
+    notes += frequency.spacing_warning(db, entries, file.name)
+    return Normalised(reports, series_keys, budgets, notes)
 
 
 def _skip_totals(db: Database, entries: str, labels: Sequence[str]) -> list[str]:
@@ -44,7 +71,8 @@ def _skip_totals(db: Database, entries: str, labels: Sequence[str]) -> list[str]
     if not db.execute(f"SELECT bool_or(may_be_total AND value NOT NULL) FROM {entries}").fetchall()[0][0]:
         return []
     totals = unique_name("totals")
-    db.execute(f"CREATE TEMP TABLE {totals} AS {read_sql(__file__, 'sql/totals.sql', entries=entries)}")
+    query = read_sql(__file__, "sql/totals.sql", entries=entries, is_collected=sql_in("measure", COLLECTED))
+    db.execute(f"CREATE TEMP TABLE {totals} AS {query}")
     db.execute(f"""
         UPDATE {entries} SET skip_reason = '{SkipReason.TOTAL}', reject_reason = NULL
         WHERE may_be_total AND table_number IN (
@@ -61,7 +89,9 @@ def _skip_totals(db: Database, entries: str, labels: Sequence[str]) -> list[str]
     ]
 
 
-def _normalise_names(db: Database, entries: str, file: InputFile, max_series: int) -> str:
+def _normalise_names(
+    db: Database, entries: str, file: InputFile, max_series: int, renamed: Mapping[str, str]
+) -> str:
     """Give each series one spelling. Returns a query for each `series` and its `key`."""
     found = db.execute(f"""
         SELECT series, min(value) FROM {entries} WHERE {IS_VALID} GROUP BY 1 ORDER BY 1 LIMIT {max_series + 1}
@@ -78,8 +108,10 @@ def _normalise_names(db: Database, entries: str, file: InputFile, max_series: in
         )
     names = []
     for series, lowest in found:
-        name = price_series_name(given or series) or given or series
+        name = index_series_name(given or renamed.get(series_key(series), series))
         names.append(IPCA_INDEX if name == IPCA_RATE and lowest > _HIGHEST_RATE else name)
+    if set(names) & set(PRICE_SERIES) and (views := [old for old, _ in found if is_view_of_ipca(old)]):
+        db.execute(f"UPDATE {entries} SET skip_reason = '{_OTHER_VIEW}' WHERE {sql_in('series', views)}")
     keys = list(map(series_key, names))
     spellings = create_text_table(
         db, {"spelling": [series for series, _ in found], "name": names, "key": keys}
@@ -97,61 +129,14 @@ def _normalise_names(db: Database, entries: str, file: InputFile, max_series: in
     return f"SELECT DISTINCT name AS series, key FROM {spellings}"
 
 
-def _truncate_dates(db: Database, entries: str, labels: Sequence[str]) -> None:
-    """Cut dates to the months or the years that they stand for, unless the table is daily."""
-    for number, days, months, years, days_of_year in db.execute(f"""
-        SELECT table_number, count(DISTINCT (series, period)), count(DISTINCT (series, period[:7])),
-            count(DISTINCT period[:4]), count(DISTINCT period[5:])
-        FROM {entries} WHERE {IS_VALID} AND length(period) = 10 GROUP BY table_number HAVING count(*) > 0
-    """).fetchall():
-        if days <= _DAYS_PER_MONTH * months:
-            has_months = f"EXISTS (FROM {entries} WHERE table_number = {number} AND length(period) = 7)"
-            length = f"CASE WHEN {years > 2 and days_of_year == 1} AND NOT {has_months} THEN 4 ELSE 7 END"
-            db.execute(f"""
-                UPDATE {entries} SET period = period[:{length}]
-                WHERE table_number = {number} AND length(period) = 10
-            """)
-        elif years == 1:
-            _refuse_years_as_days(db, entries, number, labels[number])
-
-
-def _refuse_years_as_days(db: Database, entries: str, table_number: int, label: str) -> None:
-    """A spreadsheet takes a typed `Jan-21` for 21 January of the current year."""
-    [(share,)] = db.execute(f"""
-        SELECT avg((period[9:] = previous[9:] AND period <> previous)::INT) FROM (
-            SELECT period, lag(period) OVER (PARTITION BY series ORDER BY line, column_index) AS previous
-            FROM {entries} WHERE {IS_VALID} AND table_number = {table_number}
-        )
-    """).fetchall()
-    if (share or 0) > 0.8:
-        raise InputError(
-            f"{label}: its dates go through the months of one year again and again, as when a spreadsheet "
-            "takes Jan-21 for 21 January. Write the months with their year in four digits."
-        )
-
-
-def _skip_years_among_months(db: Database, entries: str, labels: Sequence[str]) -> list[str]:
-    is_stray = f"""{IS_VALID} AND length(period) = 4
-        AND series IN (SELECT series FROM {entries} WHERE {IS_VALID} AND length(period) > 4)"""
-    first_lines = db.execute(
-        f"SELECT table_number, min(line) FROM {entries} WHERE {is_stray} GROUP BY 1 ORDER BY 1"
-    ).fetchall()
-    if first_lines:
-        db.execute(f"UPDATE {entries} SET skip_reason = '{_YEAR_AMONG_MONTHS}' WHERE {is_stray}")
-    return [
-        f"{labels[number]} has values for whole years among its months, from line {line}. They were left out."
-        for number, line in first_lines
-    ]
-
-
 def _resolve_repeats(db: Database, entries: str, labels: Sequence[str]) -> list[str]:
     """A monthly value that is given again counts once. Amounts of one day are payments, and add up."""
     repeats = unique_name("repeats")
     db.execute(f"""
         CREATE TEMP TABLE {repeats} AS
-        SELECT series, period, min((table_number, line, column_index)) AS first,
+        SELECT series, period, part, min((table_number, line, column_index)) AS first,
             min(value::DOUBLE * factor) < max(value::DOUBLE * factor) AS differs
-        FROM {entries} WHERE {IS_VALID} AND NOT sum_repeats GROUP BY ALL HAVING count(*) > 1
+        FROM {entries} WHERE {_IS_COLLECTED} AND NOT sum_repeats GROUP BY ALL HAVING count(*) > 1
     """)
     [(count, has_conflicts, has_payments)] = db.execute(
         f"SELECT count(*), bool_or(differs), bool_or(differs AND length(period) = 10) FROM {repeats}"
@@ -165,7 +150,8 @@ def _resolve_repeats(db: Database, entries: str, labels: Sequence[str]) -> list[
         "sql/mark_repeats.sql",
         entries=entries,
         repeats=repeats,
-        is_valid=IS_VALID,
+        is_valid=_IS_COLLECTED,
+        rejection=literal(REPEAT_REJECTION),
         # If other repeats differ, or the rows are days, two equal rows may be two payments.
         is_duplicate=f"{not has_conflicts} AND length(repeats.period) < 10",
         repeated=literal(_REPEATED),

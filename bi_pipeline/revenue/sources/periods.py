@@ -1,16 +1,29 @@
 """Builds each value's period from its row, its column's heading and the table's titles."""
 
+import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from bi_pipeline.errors import InputError
-from bi_pipeline.intake.cells import Cells, distinct_values, map_values
+from bi_pipeline.intake.cells import Cells, distinct_values, map_values, unique_name
 from bi_pipeline.intake.dates import parse_periods
 from bi_pipeline.intake.header import Header
 from bi_pipeline.intake.periods import month_number, parse_period, year_number
+from bi_pipeline.revenue.sources import vocabulary
 from bi_pipeline.revenue.sources.column_roles import ColumnRoles
-from bi_pipeline.revenue.sources.titles import last_title_sql, stated_month, stated_years
-from bi_pipeline.warehouse.database import literal
+from bi_pipeline.revenue.sources.headings import DECIMAL_MONTH
+from bi_pipeline.revenue.sources.measures import has_word
+from bi_pipeline.revenue.sources.spans import (
+    SPAN_MONTHS,
+    parse_span,
+    parts_per_month,
+    span_ending,
+    span_letter,
+)
+from bi_pipeline.revenue.sources.titles import last_title_sql, stated_period, stated_years
+from bi_pipeline.warehouse.database import literal, read_sql
+
+_KIND_NAMES = {"date": "month", "span": "bimester, quarter or semester", "part": "part of a month"}
 
 
 @dataclass(frozen=True)
@@ -21,31 +34,37 @@ class PeriodSql:
     """SQL over a row's cells, as is `suffix`. Either is NULL if the row cannot be dated."""
     headings: Mapping[str, str]
     suffix: str
+    part: str
+    """SQL for the share of the month that has passed at the end of a row's ten days or fortnight."""
     reject_rules: Mapping[str, str]
     notes: Sequence[str]
 
 
 def resolve_periods(header: Header, cells: Cells, roles: ColumnRoles) -> PeriodSql:
-    texts = {kind: distinct_values(cells, key) for kind, key in roles.periods.items()}
     parts, reject_rules, notes = {}, {}, []
     for kind, key in roles.periods.items():
-        location = f'column "{cells.names[key] or int(key[1:]) + 1}"'
-        parts[kind] = map_values(cells, key, _period_parts(cells, kind, texts[kind], location))
-        reject_rules[f"{location} is not a {'month' if kind == 'date' else kind}"] = f"{parts[kind]} IS NULL"
-    across = _period_parts(cells, roles.across, [each.period for each in roles.values.values()], "the header")
-    headings = {key: across.get(heading.period) or "" for key, heading in roles.values.items()}
-    if roles.across and not all(headings.values()):
-        raise InputError(
-            f"{cells.label}: some dates in the header do not exist in this order of day and month."
-        )
+        name = cells.names[key]
+        location = f'column "{name or int(key[1:]) + 1}"'
+        texts = distinct_values(cells, key)
+        parts[kind] = map_values(cells, key, _period_parts(cells, kind, texts, location, name))
+        reject_rules[f"{location} is not a {_KIND_NAMES.get(kind, kind)}"] = f"{parts[kind]} IS NULL"
+        if vocabulary.names_due_date(name):
+            notes.append(f'{cells.label} has no date of payment, so amounts count in the month of "{name}".')
+    headings = _heading_parts(cells, roles)
 
-    kinds = {*roles.periods, roles.across} - {None}
-    if not kinds:
-        month = stated_month(header.preview)
-        if month is None:
-            raise InputError(f"{cells.label} has no column for the month. Add one, or pass --month YYYY-MM.")
-        parts["date"] = literal(month)
-        notes.append(f"{cells.label} has no column for the month, so all of it was taken as {month}.")
+    kinds = {*roles.periods, roles.across} - {None, "part"}
+    own = [each.period for each in roles.values.values()] if roles.across else []
+    if "span" in roles.periods:
+        own = distinct_values(cells, parts["span"])
+    spans_have_years = "span" in kinds and all(len(text) > 2 for text in own[:1])
+    if spans_have_years:
+        parts.pop("year", None)
+    elif not kinds or (
+        kinds == {"year"} and not roles.across and _names_part_of_year(header, cells, parts["year"])
+    ):
+        parts = {"date": literal(_whole_table_period(header, cells, notes))} | {
+            k: parts[k] for k in parts.keys() & {"part"}
+        }
     elif not kinds & {"date", "year"}:
         years = stated_years(header, cells)
         _refuse_unknown_year(cells, roles, years)
@@ -53,25 +72,103 @@ def resolve_periods(header: Header, cells: Cells, roles: ColumnRoles) -> PeriodS
         reject_rules["no title above the row gives its year"] = f"{parts['year']} IS NULL"
         listed = ", ".join(dict.fromkeys(year for _, year in years))
         notes.append(f"The months of {cells.label} have no year beside them, and were taken as in {listed}.")
-    suffix = " || ".join(parts[kind] for kind in ("month", "day") if kind in parts)
-    return PeriodSql(
-        parts.get("date") or parts.get("year") or "''", headings, suffix or "''", reject_rules, notes
-    )
+    suffix = " || ".join(parts[kind] for kind in ("span", "month", "day") if kind in parts)
+    prefix = parts.get("date") or parts.get("year") or "''"
+    return PeriodSql(prefix, headings, suffix or "''", parts.get("part", "NULL"), reject_rules, notes)
+
+
+def mend_numbered_periods(cells: Cells, roles: ColumnRoles) -> tuple[Cells, ColumnRoles]:
+    """Rewrite months like `1993.09`, and take `202001` to `202004`, year after year, for quarters."""
+    key = roles.periods.get("date")
+    texts = distinct_values(cells, key) if key else []
+    numbered = [re.fullmatch(r"(\d{4})(?:0|\.)([1-6])(?:e0)?", text) for text in texts]
+    found = [each for each in numbered if each]
+    length = 12 // int(max((each[2] for each in found), default=1))
+    is_span = len(found) == len(texts) and len({each[1] for each in found}) > 2 and len(found) > 6
+    if key and is_span and length in SPAN_MONTHS.values() and not has_word("mes|month", cells.names[key]):
+        spans = {each[0]: span_ending(int(each[1]), int(each[2]) * length, length) for each in found}
+        query = f"SELECT * REPLACE ({map_values(cells, key, spans)} AS {key}) FROM {cells.view}"
+        roles = replace(roles, periods={"span": key})
+    elif any(re.fullmatch(DECIMAL_MONTH, text) for text in texts):
+        pattern = literal(DECIMAL_MONTH)
+        query = read_sql(__file__, "sql/decimal_months.sql", cells=cells.view, key=key, pattern=pattern)
+    else:
+        return cells, roles
+    view = unique_name("months")
+    cells.db.execute(f"CREATE TEMP TABLE {view} AS {query}")
+    return replace(cells, view=view), roles
+
+
+def _names_part_of_year(header: Header, cells: Cells, year: str) -> bool:
+    """Whether a table of a single year is said to be of one month or quarter of it."""
+    years, period = distinct_values(cells, year), stated_period(header.preview, from_name=False) or ""
+    return len(years) == 1 and len(period) > 4 and period.startswith(years[0])
+
+
+def _whole_table_period(header: Header, cells: Cells, notes: list[str]) -> str:
+    period = stated_period(header.preview)
+    if period is None:
+        raise InputError(
+            f"{cells.label} has amounts, but no column, title or file name gives their month. "
+            "If the whole file is one month, pass --month YYYY-MM. Otherwise add a column of months."
+        )
+    advice = "" if len(period) == 7 else " If it is one month's, pass --month YYYY-MM."
+    notes.append(f"{cells.label} has no column for the month, so all of it was taken as {period}.{advice}")
+    return period
+
+
+def _heading_parts(cells: Cells, roles: ColumnRoles) -> dict[str, str]:
+    """What each amount column adds to a period. A budget beside the months is for their last year."""
+    dated = {
+        key: each.period for key, each in roles.values.items() if each.kind and each.kind == roles.across
+    }
+    parsed = _period_parts(cells, roles.across, list(dated.values()), "the header", "")
+    found = {key: parsed.get(text) or "" for key, text in dated.items()}
+    if not all(found.values()):
+        raise InputError(
+            f"{cells.label}: some dates in the header do not exist in this order of day and month."
+        )
+    year = max((text[:4] for text in found.values() if text[0].isdecimal()), default="")
+    for key, heading in roles.values.items():
+        if key not in found:
+            own, code = (
+                (heading.period[:-2], heading.period[-2:]) if heading.kind == "span" else (heading.period, "")
+            )
+            found[key] = (year and str(year_number(own) or year)) + code
+    return {key: found[key] for key in roles.values}
 
 
 def _period_parts(
-    cells: Cells, kind: str | None, texts: Sequence[str], location: str
+    cells: Cells, kind: str | None, texts: Sequence[str], location: str, name: str
 ) -> dict[str, str | None]:
-    """What each text adds to a period: `2021-03`, `2021`, `-03` or `-15`."""
+    """What each text adds to a period: `2021-03`, `2021`, `-03`, `-15` or `Q3`; or a share of the month."""
     if kind == "date":
-        periods = parse_periods(texts, f"{cells.label}, {location}", cells.options.dates)
-        return {text: str(period) if period else None for text, period in periods.items()}
+        periods = parse_periods(
+            _with_two_digit_months(texts), f"{cells.label}, {location}", cells.options.dates
+        )
+        mended = zip(texts, _with_two_digit_months(texts), strict=True)
+        return {text: str(periods[month]) if periods[month] else None for text, month in mended}
+    if kind == "span":
+        spans = {text: parse_span(text, span_letter(name)) for text in texts}
+        return {text: span.year + span.code if span else None for text, span in spans.items()}
+    if kind == "part":
+        count = parts_per_month(name) or 1
+        return {text: str(int(n[0]) / count) if (n := re.search("[123]", text)) else None for text in texts}
     if kind == "year":
-        short = {text: parse_period(f"01/{text}") for text in texts if len(text) == 2}
-        years = {text: period.year if (period := short.get(text)) else year_number(text) for text in texts}
+        dates = {text: parse_period(f"01/{text}" if len(text) == 2 else text) for text in texts}
+        years = {text: year_number(text) or (date and date.year) for text, date in dates.items()}
         return {text: str(year) if year else None for text, year in years.items()}
     numbers = {text: month_number(text) if kind == "month" else _day(text) for text in texts}
     return {text: f"-{number:02d}" if number else None for text, number in numbers.items()}
+
+
+def _with_two_digit_months(texts: Sequence[str]) -> list[str]:
+    """For months like `1993.09` across a header, where `1993.1` can only be October."""
+    found = [re.fullmatch(DECIMAL_MONTH, text) for text in texts]
+    return [
+        f"{each[1]}-{each[2].ljust(2, '0')}" if each else text
+        for each, text in zip(found, texts, strict=True)
+    ]
 
 
 def _day(text: str) -> int | None:

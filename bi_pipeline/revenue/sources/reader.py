@@ -1,8 +1,8 @@
 """Reads a revenue file into DuckDB, and counts the lines that were loaded, skipped and rejected."""
 
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from bi_pipeline.errors import InputError
@@ -12,68 +12,121 @@ from bi_pipeline.intake.inputs import InputFile
 from bi_pipeline.intake.ledger import MAX_REJECTIONS_LISTED, LineCounts, check_rejection_limit
 from bi_pipeline.intake.rows import SkipReason
 from bi_pipeline.revenue.sources.cache import RejectedRow
-from bi_pipeline.revenue.sources.entries import NO_VALUE, SCALE, TableReport, add_entries, create_entries
-from bi_pipeline.revenue.sources.normalise import IS_VALID, normalise
-from bi_pipeline.revenue.sources.table_discovery import find_tables
+from bi_pipeline.revenue.sources.drafts import LayoutNeededError, draft_text
+from bi_pipeline.revenue.sources.entries import (
+    IS_VALID,
+    NO_VALUE,
+    SCALE,
+    TableReport,
+    add_entries,
+    create_entries,
+)
+from bi_pipeline.revenue.sources.hierarchy import find_parts
+from bi_pipeline.revenue.sources.layout import Layout
+from bi_pipeline.revenue.sources.normalise import REPEAT_REJECTION, normalise
+from bi_pipeline.revenue.sources.table_discovery import RevenueTable, find_tables
 from bi_pipeline.warehouse.database import Database
 
 
 @dataclass(frozen=True)
 class ParsedFile:
+    """`values`, `budgets`, `parts` and `labels` are names of tables."""
+
     values: str
-    """The name of a table of `series`, `key`, `period`, `value` and `count`."""
+    """`series`, `key`, `period`, `value`, `count` and `partial`."""
+    budgets: str
+    parts: str
+    labels: str
+    """`key`, `name` and `text`: what each label column says of each series."""
     title: str
     line_counts: LineCounts
     rejected: Sequence[RejectedRow]
     notes: Sequence[str]
+    remedy: str = ""
+    """A draft layout under which no row is rejected, or with which a file of budgets gives receipts."""
 
 
 def read_file(file: InputFile, home: Home, db: Database, scratch: Path) -> ParsedFile:
     tables, notes = find_tables(file, home, scratch)
+
+    def tried(purpose: str, keys: Mapping[str, object]) -> str:
+        layout = Layout.model_validate(tables[0].layout.model_dump() | dict(keys))
+        try:
+            result = _read_tables(
+                [replace(table, layout=layout) for table in tables], file, home, db, scratch
+            )
+        except InputError:
+            return ""
+        summary = None if result.rejected else _summary(db, result.values)
+        return f"\n{draft_text(purpose, layout, summary)}" if summary else ""
+
+    try:
+        parsed = _read_tables(tables, file, home, db, scratch)
+    except LayoutNeededError as error:
+        raise InputError(f"{error}{tried(error.purpose, error.keys)}") from None
+    remedy = ""
+    # Tables of one file that give the same month are editions of it, so their sum is never offered.
+    if len(tables) == 1 and any(REPEAT_REJECTION in row.reason for row in parsed.rejected):
+        remedy = tried("If such rows are separate amounts that add up", {"repeats": "sum"})
+    elif not _summary(db, parsed.values) and db.execute(f"FROM {parsed.budgets} LIMIT 1").fetchall():
+        remedy = tried("If they are receipts", {"holds": "receipts"})
+    return replace(parsed, notes=[*notes, *parsed.notes], remedy=remedy)
+
+
+def _read_tables(
+    tables: Sequence[RevenueTable], file: InputFile, home: Home, db: Database, scratch: Path
+) -> ParsedFile:
     entries = create_entries(db)
     reports = [add_entries(db, entries, table, number, scratch) for number, table in enumerate(tables)]
-    notes += [note for report in reports for note in report.notes]
-    labels = [report.label for report in reports]
-    series_keys, changes = normalise(db, entries, file, labels, home.settings.intake.max_series)
-    notes += changes
+    result = normalise(db, entries, file, reports, home.settings.intake.max_series)
+    reports = result.reports
+    notes = [*(note for report in reports for note in report.notes), *result.notes]
     values = unique_name("values")
     db.execute(f"""
         CREATE TEMP TABLE {values} AS
         SELECT series, key, period, sum(value * factor)::DECIMAL(38,{SCALE}) AS value,
-            sum(count)::BIGINT AS count, false AS partial
-        FROM {entries} JOIN ({series_keys}) USING (series)
+            sum(count)::BIGINT AS count, bool_or(partial) AS partial
+        FROM {entries} JOIN ({result.series_keys}) USING (series)
         WHERE {IS_VALID} GROUP BY ALL
     """)
     rejected = _rejected_rows(db, entries, file, reports)
     line_counts = _count_lines(db, entries, reports, rejected)
     if set(line_counts.skipped) - {SkipReason.HEADER, SkipReason.BLANK}:
         notes.append(f"Lines of {file.name} that were skipped: {line_counts.skip_reasons}.")
-    return ParsedFile(values, reports[0].title, line_counts, rejected, notes)
+    labels = _labels(db, entries, reports, result.series_keys)
+    parts = find_parts(db, entries, values, labels, reports[0].dimensions)
+    return ParsedFile(
+        values, result.budgets, parts, labels, reports[0].layout.title, line_counts, rejected, notes
+    )
 
 
-def sum_by_month(db: Database, values: str, file: InputFile) -> tuple[str, list[str]]:
-    """A new table like `values` with `month` for `period`, and notes. Days are added up, years left out."""
-    [(yearly, others, last_day)] = db.execute(f"""
-        SELECT count(DISTINCT series) FILTER (length(period) = 4), count(*) FILTER (length(period) > 4),
-            max(period) FILTER (length(period) = 10)
-        FROM {values}
-    """).fetchall()
-    if yearly and not others:
-        raise InputError(
-            f"{file.name} has a value for each year, and the pipeline works on months. "
-            "Give it monthly values, or forecast it as it is with bi-pipeline forecast."
-        )
-    monthly = unique_name("monthly")
+def _summary(db: Database, values: str) -> str | None:
+    [(series, first, last, total)] = db.execute(
+        f"SELECT count(DISTINCT series), min(period), max(period), sum(value::DOUBLE) FROM {values}"
+    ).fetchall()
+    span = " to ".join(dict.fromkeys([first, last])) if series else ""
+    return (
+        f"With it, the file gives {series:,} series, {span}, that add up to {total:,.2f}." if series else None
+    )
+
+
+def _labels(db: Database, entries: str, reports: Sequence[TableReport], series_keys: str) -> str:
+    described = [
+        f"SELECT {number} AS table_number, * FROM ({report.descriptions})"
+        for number, report in enumerate(reports)
+        if report.descriptions
+    ]
+    rows = (
+        " UNION ALL ".join(described)
+        or "SELECT 0 AS table_number, 0 AS line, '' AS name, '' AS text WHERE false"
+    )
+    labels = unique_name("labels")
     db.execute(f"""
-        CREATE TEMP TABLE {monthly} AS
-        SELECT series, key, period[:7] AS month, sum(value) AS value, sum(count)::BIGINT AS count,
-            bool_or(partial) AS partial
-        FROM {values} WHERE length(period) > 4 GROUP BY ALL
+        CREATE TEMP TABLE {labels} AS
+        SELECT DISTINCT key, name, text
+        FROM ({rows}) JOIN {entries} USING (table_number, line) JOIN ({series_keys}) USING (series)
     """)
-    notes = [f"{yearly:,} yearly series were left out; bi-pipeline forecast takes them."] if yearly else []
-    if last_day:
-        notes.append(f"Days were added up by month. They end on {last_day}, so that month may be incomplete.")
-    return monthly, notes
+    return labels
 
 
 def _rejected_rows(

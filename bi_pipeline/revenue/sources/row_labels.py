@@ -1,19 +1,33 @@
 """Builds the name of a row's series from its label columns."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
 
-from bi_pipeline.errors import InputError
 from bi_pipeline.intake.cells import Cells, unique_name
 from bi_pipeline.intake.header import Header
 from bi_pipeline.revenue.sources import vocabulary
 from bi_pipeline.revenue.sources.column_roles import ColumnRoles
 from bi_pipeline.revenue.sources.layout import Layout
+from bi_pipeline.revenue.sources.measures import has_word, names_receipts
+from bi_pipeline.revenue.sources.naming_columns import fewest_labels
+from bi_pipeline.revenue.sources.payments import payment_labels
+from bi_pipeline.revenue.sources.series_names import SEPARATOR
 from bi_pipeline.revenue.sources.titles import last_title_sql, sections
 
-SEPARATOR = " / "
 _MIN_BLANK_SHARE = 0.3
-_MIN_PAYMENT_ROWS = 20
+_FEW_LABELS = 3
+
+
+@dataclass(frozen=True)
+class Labels:
+    naming: Mapping[str, str]
+    """SQL for each part of a row's name, with what it is called."""
+    describing: Sequence[str]
+    """The columns that have one value for each series, whether or not they are in its name."""
+    is_payments: bool = False
+    is_ledger: bool = False
+    """A series has several entries in a period, which add up."""
 
 
 def fill_down(cells: Cells, roles: ColumnRoles) -> Cells:
@@ -42,34 +56,67 @@ def fill_down(cells: Cells, roles: ColumnRoles) -> Cells:
     return replace(cells, view=view)
 
 
-def choose_labels(header: Header, cells: Cells, roles: ColumnRoles, layout: Layout, period: str) -> list[str]:
-    """SQL for each part of a row's name. `period` is SQL for as much of the period as the row gives."""
+def choose_labels(
+    header: Header,
+    cells: Cells,
+    roles: ColumnRoles,
+    layout: Layout,
+    period: str,
+    measure: str,
+    is_mixed: bool,
+) -> Labels:
+    """`period` and `measure` are SQL for what a row says of either.
+
+    Series keep all their label columns, as long as the table holds nothing but their monthly receipts. If it
+    `is_mixed` with anything else, or lists single entries, many columns are cut down to the fewest.
+    """
     labels = list(roles.labels)
     if layout.series is not None:
-        return labels
+        return Labels(_named(cells, labels), labels)
 
+    @cache
     def count(*parts: str) -> int:
         columns = ", ".join(parts) or "1"
         query = f"SELECT count(*) FROM (SELECT DISTINCT {columns} FROM {cells.view} WHERE {period} NOT NULL)"
         return int(cells.db.execute(query).fetchall()[0][0])
 
+    slot = ", ".join([period, measure, *(key for kind, key in roles.periods.items() if kind == "part")])
     has_series = any(vocabulary.names_series(cells.names[key]) for key in labels)
     for key in reversed(roles.labels if roles.periods else ()):
         name, others = cells.names[key], [other for other in labels if other != key]
         if vocabulary.names_series(name) or (vocabulary.names_label(name) and not cells.has("series")):
             continue
         # Text that changes over time, and never distinguishes two rows of one period, is a remark.
-        is_needed = count(period, *others) < count(period, *labels)
+        is_needed = count(slot, *others) < count(slot, *labels)
         if not is_needed and (has_series or count(*others) < count(*labels)):
             labels = others
-    _refuse_payments(cells, labels, period)
 
-    titles = [(0, title) for title in header.titles[-1:]] + sections(cells)
-    if sections(cells) and count(period, *labels) < count(period, last_title_sql(titles), *labels) == count(
-        "line"
-    ):
-        labels.insert(0, last_title_sql(titles))
-    return labels
+    amounts = [cells.names[key] for key in roles.values]
+    is_paid = any(has_word("pag[oa]|recolhid[oa]|paid", name) for name in amounts)
+    of_payments = payment_labels(cells, labels, count, period, has_payer=bool(roles.payers), is_paid=is_paid)
+    if of_payments is not None:
+        return Labels(_shortened(cells, of_payments, count), of_payments, is_payments=True, is_ledger=True)
+
+    titles = last_title_sql([(0, title) for title in header.titles[-1:]] + sections(cells))
+    if sections(cells) and count(slot, *labels) < count(slot, titles, *labels) == count("line"):
+        return Labels({titles: "section", **_named(cells, labels)}, labels)
+    is_ledger = (
+        not roles.across
+        and len(labels) > 1
+        and any(map(names_receipts, amounts))
+        and count(slot, *labels) < count(slot, *labels, *roles.values)
+    )
+    is_shortened = is_mixed or (is_ledger and "date" not in roles.periods)
+    naming = _shortened(cells, labels, count) if is_shortened else _named(cells, labels)
+    return Labels(naming, labels, is_ledger=is_ledger)
+
+
+def _shortened(cells: Cells, labels: list[str], count: Callable[..., int]) -> dict[str, str]:
+    return fewest_labels(cells, labels, count) if len(labels) > _FEW_LABELS else _named(cells, labels)
+
+
+def _named(cells: Cells, keys: Sequence[str]) -> dict[str, str]:
+    return {key: cells.names[key] for key in keys}
 
 
 def row_name(labels: Sequence[str], period: str, values: Sequence[str], number_repeats: bool) -> str:
@@ -84,19 +131,3 @@ def row_name(labels: Sequence[str], period: str, values: Sequence[str], number_r
         return name
     rank = f"count(DISTINCT [{', '.join(values)}]) OVER (PARTITION BY {name}, {period} ORDER BY line)"
     return f"{name} || coalesce(' (' || nullif({rank}, 1) || ')', '')"
-
-
-def _refuse_payments(cells: Cells, labels: Sequence[str], period: str) -> None:
-    """A list of payments has a payer or a document in each row, and would give a series for each."""
-    if not labels:
-        return
-    [(rows, names, periods)] = cells.db.execute(f"""
-        SELECT count(*), count(DISTINCT [{", ".join(labels)}]), count(DISTINCT period)
-        FROM (SELECT *, {period} AS period FROM {cells.view}) WHERE period NOT NULL
-    """).fetchall()
-    if rows >= _MIN_PAYMENT_ROWS and periods > 3 and names > 0.8 * rows:
-        columns = ", ".join(f'"{cells.names[key]}"' for key in labels)
-        raise InputError(
-            f"{cells.label} looks like a list of payments: nearly every row differs in {columns}. "
-            'To add them up, write a layout with repeats = "sum" and series = [the columns that name one].'
-        )

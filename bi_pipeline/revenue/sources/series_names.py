@@ -1,20 +1,16 @@
-"""Series names: derived from a file's name, recognised as IPCA, and compared across spellings."""
+"""Series names: derived from a file's name, and compared across spellings."""
 
 import re
 from pathlib import PurePosixPath
 
 from bi_pipeline.intake.names import fold, unaccented
 from bi_pipeline.intake.periods import is_month_name
+from bi_pipeline.revenue.sources.price_indices import IPCA_RATE, SGS_IPCA
 
-IPCA_RATE = "ipca"
-IPCA_INDEX = "ipca_index"
-PRICE_SERIES = (IPCA_RATE, IPCA_INDEX)
 DEFAULT_SERIES = "revenue"
+SEPARATOR = " / "
 
 _SGS_CODE = re.compile(r"sgs[._-]?(\d+)", re.I)
-_SGS_IPCA = "433"
-_IPCA_RATE = re.compile(rf"ipca(_(variacao|var|mensal|monthly|no|mes|a|m|pct))*|{_SGS_IPCA}_.*ipca.*")
-_IPCA_INDEX = re.compile(r"ipca_(numero_)?(indice|index)(_base_[a-z0-9_]*100)?")
 _VERSION_WORD = re.compile(
     r"(19[89]|20[0-4])\d([01]\d([0-3]\d)?)?|[0-3]?\d|[0-3]\d(\d\d)?(19|20)\d\d|v\d+|rev\d*|a|ate|to|de"
     r"|copia|copy|final|nov[oa]|new|old|revis\w+|corrig\w+|correct\w+|atualiz\w+|updated?|fixed"
@@ -24,7 +20,7 @@ _VERSION_WORD = re.compile(
 def name_from_file(file_name: str) -> str:
     """The file's name without what differs between exports: `ICMS_2024-03 (1).csv` gives `ICMS`."""
     if code := _SGS_CODE.search(file_name):
-        return IPCA_RATE if code[1] == _SGS_IPCA else f"sgs_{code[1]}"
+        return IPCA_RATE if code[1] == SGS_IPCA else f"sgs_{code[1]}"
     path = PurePosixPath(file_name)
     stem = re.sub(r" *\(\d+\)", "", path.stem if path.suffix[1:].isalpha() else path.name)
     pieces = re.findall(r"([^\W_]+)([\W_]*)", stem)
@@ -39,15 +35,6 @@ def name_from_file(file_name: str) -> str:
 
     kept = "".join(word + gap for index, (word, gap) in enumerate(pieces) if not is_version_word(index, word))
     return kept.rstrip(" _.-") or DEFAULT_SERIES
-
-
-def price_series_name(name: str) -> str | None:
-    """The name under which the forecasts look for a series, if it is IPCA."""
-    if "ipca" not in name.lower():
-        return None
-    if _IPCA_RATE.fullmatch(fold(name)):
-        return IPCA_RATE
-    return IPCA_INDEX if _IPCA_INDEX.fullmatch(fold(name)) else None
 
 
 def series_key(name: str) -> str:

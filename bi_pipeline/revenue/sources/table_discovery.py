@@ -16,7 +16,11 @@ from bi_pipeline.revenue.sources.header_detection import find_revenue_header
 from bi_pipeline.revenue.sources.headings import parse_heading
 from bi_pipeline.revenue.sources.json_api import is_json, json_preview
 from bi_pipeline.revenue.sources.layout import Layout, revenue_layouts
-from bi_pipeline.revenue.sources.titles import stated_month
+from bi_pipeline.revenue.sources.measures import interpret
+from bi_pipeline.revenue.sources.price_indices import index_in_titles, names_price_index
+from bi_pipeline.revenue.sources.siconfi import siconfi_header
+from bi_pipeline.revenue.sources.sidra import is_sidra, sidra_tables
+from bi_pipeline.revenue.sources.titles import stated_period, table_titles
 
 ALL_SHEETS = "all"
 _TABLE_SUFFIXES = {".csv", ".tsv", ".json", ".xlsx", ".xls", ".xlsb", ".xlsm", ".ods"}
@@ -28,30 +32,38 @@ class RevenueTable:
     layout: Layout
     is_json: bool = False
     prefix: str = ""
-    """Put before its series' names, to distinguish them from those of the workbook's other sheets."""
+    """Put before its series' names: its sheet among several, or the price index that its title names."""
+    is_price_index: bool = False
+    has_months: bool = True
+    """A table without them is read only if the file has no other."""
 
 
-def find_tables(file: InputFile, home: Home, scratch: Path) -> tuple[list[RevenueTable], list[str]]:
-    """The tables to read, and notes on what is left out."""
+def find_tables(
+    file: InputFile, home: Home, scratch: Path, draft: Layout | None = None
+) -> tuple[list[RevenueTable], list[str]]:
+    """The tables to read, and notes on what is left out. A `draft` is used for all of them."""
     layouts = revenue_layouts(home)
-    chosen = choose_layout(layouts, file.options.layout) if file.options.layout else None
+    chosen = draft or (choose_layout(layouts, file.options.layout) if file.options.layout else None)
     all_members = members(file, home.settings.intake, scratch)
-    tables, notes = [], []
+    by_member = []
     for member in all_members:
         try:
-            found = _member_tables(member, layouts, chosen)
+            by_member.append(_member_tables(member, layouts, chosen))
         except InputError:
             if len(all_members) == 1 or Path(member.name).suffix.lower() in _TABLE_SUFFIXES:
                 raise
-            found = []
-        tables += found
-        if not found:
+            by_member.append([])
+    has_months = any(table.has_months for found in by_member for table in found)
+    tables, notes = [], []
+    for member, found in zip(all_members, by_member, strict=True):
+        wanted = [table for table in found if table.has_months == has_months]
+        tables += _combine_sheets(member, wanted)
+        if not wanted:
             notes.append(f"{member.label} holds no revenue table, and was left out.")
     if not tables:
         raise InputError(
             f"{file.name} has no table with months and amounts. Give it a header such as month,value or "
-            "series,month,value, months such as 2024-01 or jan/2024, and amounts that are just numbers. "
-            "If the whole file is one month, pass --month YYYY-MM."
+            "series,month,value, months such as 2024-01 or jan/2024, and amounts that are just numbers."
         )
     return tables, notes
 
@@ -64,39 +76,63 @@ def _member_tables(
         sheet = None if wants_all or not chosen else chosen.sheet
         member = replace(member, options=member.options.model_copy(update={"sheet": sheet}))
     from_json = not member.is_workbook and is_json(member)
-    tables = []
+    tables, of_sidra = [], []
     for preview in [json_preview(member)] if from_json else previews(member):
-        if found := _recognise(preview, layouts, chosen):
-            tables.append(replace(found, is_json=from_json))
+        if is_sidra(preview):
+            of_sidra += [(_recognise(part, layouts, chosen), name) for part, name in sidra_tables(preview)]
+        elif found := _recognise(preview, layouts, chosen):
+            index = index_in_titles(table_titles(found.header.preview))
+            tables.append(replace(found, is_json=from_json, prefix=index or "", is_price_index=bool(index)))
             if preview.sheet and found.layout.sheet == preview.sheet and not wants_all:
                 return tables[-1:]
-    return _combine_sheets(member, tables, wants_all) if len(tables) > 1 else tables
+    variables = [
+        replace(table, prefix=name, is_price_index=names_price_index(name))
+        if len(of_sidra) > 1 or names_price_index(name)
+        else table
+        for table, name in of_sidra
+        if table
+    ]
+    return variables or tables
 
 
 def _recognise(preview: Preview, layouts: Mapping[str, Layout], chosen: Layout | None) -> RevenueTable | None:
-    header = find_revenue_header(preview) or (
-        find_revenue_header(preview, undated=True) if stated_month(preview) else None
-    )
+    dated = siconfi_header(preview) or find_revenue_header(preview)
+    header = dated or find_revenue_header(preview, undated=True)
     for layout in [chosen] if chosen else reversed(list(layouts.values())):
         named = header
         if not (header and layout.fits(header)) and layout.columns:
             wanted = set(map(fold, layout.columns))
             named = find_header(preview, wanted.issubset) or header
         if named and (chosen or layout.fits(named)):
-            return RevenueTable(named, layout)
-    return RevenueTable(header, Layout()) if header else None
+            return RevenueTable(
+                named, layout, has_months=bool(dated or layout.columns) or _is_of_a_month(preview)
+            )
+    has_months = bool(dated) or _is_of_a_month(preview)
+    return RevenueTable(header, Layout(), has_months=has_months) if header else None
 
 
-def _combine_sheets(member: Member, tables: Sequence[RevenueTable], wants_all: bool) -> list[RevenueTable]:
+def _is_of_a_month(preview: Preview) -> bool:
+    try:
+        return len(stated_period(preview) or "") == 7
+    except InputError:
+        return False
+
+
+def _combine_sheets(member: Member, tables: Sequence[RevenueTable]) -> list[RevenueTable]:
     """Sheets named after periods hold the same series. Others may not, so they need `--sheet`."""
+    if len(tables) < 2 or all(table.prefix for table in tables):
+        return list(tables)
     sheets = [table.header.preview.sheet or "" for table in tables]
     headings = list(map(parse_heading, sheets))
     if all(heading.kind for heading in headings) and len({fold(heading.label) for heading in headings}) == 1:
         return list(tables)
-    prefixes = [heading.label for heading in headings]
-    if not wants_all:
+    if member.options.sheet != ALL_SHEETS:
         raise InputError(
             f"{member.label} has series on {len(sheets)} sheets: {', '.join(sheets)}. "
             f"Pass --sheet with the one to read, or --sheet {ALL_SHEETS}."
         )
-    return [replace(table, prefix=prefix) for table, prefix in zip(tables, prefixes, strict=True)]
+    meanings = interpret(heading.label for heading in headings)
+    return [
+        replace(table, prefix=table.prefix or meanings[heading.label].name)
+        for table, heading in zip(tables, headings, strict=True)
+    ]

@@ -10,13 +10,21 @@ from bi_pipeline.revenue.sources import vocabulary
 from bi_pipeline.revenue.sources.column_roles import ColumnRoles
 from bi_pipeline.revenue.sources.periods import PeriodSql
 from bi_pipeline.revenue.sources.row_labels import row_name
+from bi_pipeline.revenue.sources.spans import parse_span
 from bi_pipeline.revenue.sources.table_discovery import RevenueTable
 from bi_pipeline.revenue.sources.titles import unit_override
 from bi_pipeline.warehouse.database import literal, read_sql
 
+NO_NAME = "the row has no name for its series"
+
 
 def unpivot(
-    cells: Cells, table: RevenueTable, roles: ColumnRoles, period_sql: PeriodSql, labels: Sequence[str]
+    cells: Cells,
+    table: RevenueTable,
+    roles: ColumnRoles,
+    period_sql: PeriodSql,
+    labels: Sequence[str],
+    measure: str,
 ) -> str:
     """The name of a new table with each amount cell's text, and its row's name, period and count."""
     keys, period = list(roles.values), f"({period_sql.prefix} || {period_sql.suffix})"
@@ -24,7 +32,7 @@ def unpivot(
     stated, possible = _total_conditions(cells, roles, period)
     reject_rules = dict(period_sql.reject_rules)
     if labels:
-        reject_rules["the row has no name for its series"] = f"coalesce({', '.join(labels)}) IS NULL"
+        reject_rules[NO_NAME] = f"coalesce({', '.join(labels)}) IS NULL"
         possible += f" OR coalesce({', '.join(labels)}) IS NULL"
     below = f"line > {table.header.line + 1}"
     if repeats_header := [
@@ -55,9 +63,11 @@ def unpivot(
         cells=cells.view,
         amount_columns=", ".join(keys),
         column_count=len(keys),
-        name=row_name(labels, period, keys, numbers_repeats),
+        name=row_name(labels, f"{period}, {measure}", keys, numbers_repeats),
         period_prefix=period_sql.prefix,
         period_suffix=period_sql.suffix,
+        part=period_sql.part,
+        measure=measure,
         count=whole,
         factor=factor,
         is_total=stated,
@@ -74,7 +84,10 @@ def _total_conditions(cells: Cells, roles: ColumnRoles, period: str) -> tuple[st
     stated, possible = ["false"], [f"{key} IS NULL" for key in roles.periods.values()]
     for key in [*roles.periods.values(), *roles.labels]:
         texts = distinct_values(cells, key)
-        if summaries := list(filter(vocabulary.is_summary, texts)):
+        is_span = key == roles.periods.get("span")
+        if summaries := [
+            text for text in texts if vocabulary.is_summary(text) and not (is_span and parse_span(text))
+        ]:
             is_period = key not in roles.labels
             stated.append(sql_in(key, summaries) + ("" if is_period else f" AND {period} IS NULL"))
         totals = [text for text in summaries if fold(text).startswith("total_") or is_total(text)]

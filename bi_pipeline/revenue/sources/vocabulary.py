@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from functools import lru_cache
 
 from bi_pipeline.intake.names import fold, unaccented
 
@@ -15,6 +16,13 @@ _UNIT_WORDS = {
     "billions": r"bi|bilhao|bilhoes|billions?",
 }
 _AMOUNT = "valor(es)?|vlr?|val|values?|amounts?|montante|y"
+
+
+@lru_cache(maxsize=2**12)
+def words(text: str) -> str:
+    """`VlPrevisto (%)` as `vl previsto percent`. In `FPM 1%` the sign is part of a name, and is dropped."""
+    spaced = re.sub(r"(?<=[a-zà-ú])(?=[A-Z])", " ", text)
+    return fold(re.sub(r"(?<!\d)(?<!\d )%|(?<=\d{4}) ?%", " percent ", spaced)).replace("_", " ")
 
 
 def _all_of(words: str) -> Callable[[str], bool]:
@@ -32,6 +40,12 @@ def _starts_with(words: str) -> Callable[[str], bool]:
     return lambda name: bool(pattern.match(fold(name)))
 
 
+def _in_words(pattern: str) -> Callable[[str], bool]:
+    """A test that also finds the words of a name such as `CodigoMunicipio`."""
+    compiled = re.compile(rf"\b({pattern})\b")
+    return lambda name: bool(compiled.search(words(name)))
+
+
 _BEFORE_PERIOD = "((num|numero|nr|nu|no|nome|cod|codigo|cd|id|fiscal)_(d[aeo]_)?)?"
 
 names_year = _starts_with(f"{_BEFORE_PERIOD}(an|anos?|years?|exercicio|yyyy|aaaa)")
@@ -42,8 +56,7 @@ names_month = _starts_with(
 names_day = _all_of("dia|day")
 names_date = _starts_with("data|date|dt|ds|dia|day|time|timestamp")
 names_series = _all_of("series?|unique_id|series_id|name|nome_da_serie")
-names_count = _starts_with("count|contagem|quantidade|quant|qtde?")
-names_unit = _all_of("unidade|units?|de|medida|escala|moeda|currency")
+names_unit = _all_of("un|unidade|units?|de|medida|escala|moeda|currency")
 names_amount = _any_of(_AMOUNT)
 names_key = _starts_with("cod|codigo|code|cd|id")
 names_person = _any_of("cpf|person_id|matricula")
@@ -52,6 +65,25 @@ names_label = _any_of(
     "series?|nome|name|descricao|description|discriminacao|especificacao|tributo|imposto|taxa|tax|receita|revenue"
     "|natureza|rubrica|conta|cod|codigo|code|uf|estado|state|municipio|orgao|categoria|category|tipo|item|origem"
 )
+names_count = _in_words("^(count|contagem|quantidade|quant|qtde?|qt)")
+is_code_name = _in_words(
+    r"^(cod|codigo|cd|id|code)|(cod|codigo|code|id)$|cnpj|cpf|cep|ibge|^(nr |nu )?nivel"
+    r"|^(nr|nu|num|numero) (d[aeo] )?(processo|guia|documento|conta|lancamento)|ano d[aeo] \w+"
+)
+names_revenue = _in_words(
+    "receitas?|rec|revenue|tributos?|impostos?|taxa|tax|natureza|rubrica|conta|alinea|subalinea|especie|origem"
+    "|categoria|subcategoria|detalhamento|desdobramento|especificacao|discriminacao|descricao|description|sigla"
+    "|transferencia|classificacao|series?"
+)
+"""Whether a column of labels says which revenue a row is."""
+names_government = _in_words("municipio|instituicao|entidade|ente|prefeitura|cidade|estado|uf|state|city")
+names_breakdown = _in_words("fonte|recursos?|orgao|unidade|uo|ug|gestora|poder|fundo|setor|cnae|item|tipo")
+names_payment_date = _in_words(
+    "pagamento|pagto|pgto|pago|arrecadacao|recolhimento|recebimento|credito|paid|payment"
+)
+names_due_date = _in_words("vencimento|venc|due")
+names_end_date = _in_words("final|fim|termino|end")
+names_timestamp = _in_words(r"criacao|carga|geracao|extracao|publicacao|atualiz\w+|created|updated")
 names_remark = _starts_with(
     r"obs|observac\w+|notas?|notes?|coment\w+|comments?|remarks?|split|atualiz\w+|updated"
 )

@@ -30,6 +30,7 @@ REVENUE_BUDGETS = Table(
         Column("value", VALUE, "The amount, in units."),
         Column("months", "INTEGER", "How many months it covers: 1, 2 for a bimonthly target, 12 for a year."),
     ),
+    snapshot=True,
 )
 
 REVENUE_PARTS = Table(
@@ -41,6 +42,7 @@ REVENUE_PARTS = Table(
         Column("dimension", "VARCHAR", "What the total is broken down by, such as the state or the tax."),
         Column("part", "VARCHAR", "A series, or another `total`."),
         Column("sign", "INTEGER", "1, or -1 for a part that is taken off."),
-        Column("basis", "VARCHAR", "What shows it: `codes`, `indentation`, `sums` or `labels`."),
+        Column("basis", "VARCHAR", "What shows it: `codes`, `sums` or `labels`."),
     ),
+    snapshot=True,
 )

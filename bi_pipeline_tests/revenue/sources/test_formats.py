@@ -44,11 +44,11 @@ def test_an_html_table_named_xls_is_read_with_its_merged_cells_unless_it_is_cut_
 
 
 def test_a_workbook_with_series_on_several_sheets_needs_a_choice(read):
-    book = xlsx({"Realizado": ROWS, "Previsão": [["Mês", "Valor"], ["jan/22", 9]]})
-    with pytest.raises(InputError, match=r"Realizado, Previsão\. Pass --sheet"):
+    book = xlsx({"Realizado": ROWS, "Dívida": [["Mês", "Valor"], ["jan/22", 9]]})
+    with pytest.raises(InputError, match=r"Realizado, Dívida\. Pass --sheet"):
         read(book)
-    assert read(book, sheet="previsao") == {"receita": {"2022-01": 9}}
-    assert read(book, sheet="all") == {"Realizado": SERIES, "Previsão": {"2022-01": 9}}
+    assert read(book, sheet="divida") == {"receita": {"2022-01": 9}}
+    assert read(book, sheet="all") == {"Realizado": SERIES, "Dívida": {"2022-01": 9}}
     with pytest.raises(InputError, match='Did you mean "Realizado"'):
         read(book, sheet="Realisado")
 

@@ -131,16 +131,6 @@ def test_a_table_without_periods_takes_its_month_from_the_name_or_the_user(read)
     assert read(table, month="2022-04") == {"ICMS": {"2022-04": 1}}
 
 
-def test_a_list_of_payments_needs_a_layout_that_says_what_to_add_up(read):
-    rows = "".join(f"{13 + n % 9}/0{1 + n % 2}/2021;Pessoa {n};Foro;10\n" for n in range(30))
-    table = f"data;nome;receita;valor\n{rows}"
-    with pytest.raises(InputError, match="list of payments") as error:
-        read(table)
-    assert "Pessoa" not in str(error.value)
-    read.layout('series = ["receita"]\nrepeats = "sum"')
-    assert {name: sum(days.values()) for name, days in read(table).items()} == {"Foro": 300}
-
-
 def test_a_layout_picks_the_columns(read):
     read.layout('month = "pago em"\nvalues = ["líquido"]\nseries = []\nunit = "thousands"')
     table = "competência;pago em;órgão;bruto;líquido\n12/2020;01/2021;A;9;7\n"

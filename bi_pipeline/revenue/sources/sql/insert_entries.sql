@@ -3,7 +3,8 @@ INSERT INTO {entries}
 SELECT
     {table_number}, line, column_index,
     concat_ws({separator}, nullif({sheet_prefix}, ''), name, nullif(heading, '')),
-    period, value, coalesce(row_factor, factor), count, is_total OR may_be_total, {sum_repeats}, skip_reason,
+    period, coalesce(column_part, row_part), false, measure, value, coalesce(row_factor, factor), count,
+    is_total OR may_be_total, {sum_repeats}, skip_reason,
     CASE
         WHEN skip_reason NOT NULL THEN NULL
         WHEN row_reject_reason NOT NULL THEN row_reject_reason
@@ -18,6 +19,12 @@ FROM (
         *,
         period_prefix || period_middle || period_suffix AS period,
         CASE mark WHEN ',' THEN {value_with_comma} ELSE {value_with_point} END AS value,
-        CASE WHEN is_total THEN {total} WHEN {is_missing} THEN {no_value} END AS skip_reason
+        CASE
+            WHEN row_measure IS NULL THEN column_measure
+            WHEN column_measure IN ({receipts}, row_measure) THEN row_measure
+            ELSE {running_total}
+        END AS measure,
+        CASE WHEN is_total THEN {total} WHEN NOT {is_loaded} THEN measure WHEN {is_missing} THEN {no_value} END
+            AS skip_reason
     FROM {unpivoted} JOIN {columns} USING (column_index)
 )

@@ -3,7 +3,7 @@ UPDATE {spellings} SET key = name
 WHERE key IN (
     SELECT key FROM {entries} JOIN {spellings} ON series = spelling
     WHERE {is_valid}
-    GROUP BY key, period
+    GROUP BY key, period, measure
     HAVING count(DISTINCT name) > 1 AND count(DISTINCT value) > 1
 );
 

@@ -6,7 +6,7 @@ WITH running AS (
         coalesce(sum(amount) OVER (PARTITION BY table_number, column_index ORDER BY line), 0) AS running_sum,
         sum(amount) OVER (PARTITION BY table_number, column_index) AS column_sum,
         sum(amount) OVER (PARTITION BY table_number, column_index, period) AS period_sum
-    FROM (SELECT *, CASE WHEN NOT may_be_total THEN value END AS amount FROM {entries})
+    FROM (SELECT *, CASE WHEN NOT may_be_total THEN value END AS amount FROM {entries} WHERE {is_collected})
     QUALIFY may_be_total AND value NOT NULL
 ),
 

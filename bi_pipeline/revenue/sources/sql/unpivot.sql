@@ -7,6 +7,8 @@ FROM (
             {name} AS name,
             {period_prefix} AS period_prefix,
             {period_suffix} AS period_suffix,
+            {part}::DOUBLE AS row_part,
+            {measure} AS row_measure,
             {count} AS count,
             {factor}::BIGINT AS row_factor,
             coalesce({is_total}, false) AS is_total,
