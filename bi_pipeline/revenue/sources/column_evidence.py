@@ -13,7 +13,7 @@ from bi_pipeline.revenue.sources.measures import Measure
 Floats = NDArray[np.float64]
 Rows = NDArray[np.intp]
 
-_SAMPLE_ROWS = 600
+_SAMPLE_CELLS = 6000
 _MAX_COLUMNS = 60
 _MAX_COLUMNS_PAIRED = 12
 _MIN_AGREEMENT = 0.9
@@ -32,8 +32,9 @@ def derived_columns(
     """The `suspects` that are a running total or a share of other `numeric` columns, or a counter."""
     if len(suspects) < 2 or len(numeric) > _MAX_COLUMNS:
         return {}
+    rows = _SAMPLE_CELLS // max(10, len(numeric))
     groups = [f"concat_ws('|', '', {', '.join(keys) or 'NULL'})" for keys in (labels, periods)]
-    query = f"SELECT {', '.join([*groups, *numeric])} FROM {cells.view} ORDER BY line LIMIT {_SAMPLE_ROWS}"
+    query = f"SELECT {', '.join([*groups, *numeric])} FROM {cells.view} ORDER BY line LIMIT {rows}"
     series, period, *texts = zip(*cells.db.execute(query).fetchall(), strict=True)
     columns = dict(zip(numeric, map(_numbers, texts), strict=True))
     previous, period_index = _previous_rows(series), np.unique(period, return_inverse=True)[1]

@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Collection
+from dataclasses import dataclass
 
 from bi_pipeline.revenue.sources.drafts import draft_text
 from bi_pipeline.revenue.sources.layout import Layout
@@ -13,35 +14,45 @@ _JOINED = 0.95
 _MAX_RENAMED = 12
 
 
+@dataclass(frozen=True)
+class _Level:
+    """A row of `continuity.sql`."""
+
+    year: int
+    name: str | None
+    share: float
+    labels: int
+    is_text: bool
+
+
 def continuity_notes(db: Database, values: str, labels: str, parts: str, years: Collection[int]) -> list[str]:
     """A note for the last break between one of `years` and a year beside it.
 
     `values`, `labels` and `parts` are queries for the cached tables of those names.
     """
-    levels = db.execute(read_sql(__file__, "sql/continuity.sql", values=values, labels=labels)).fetchall()
-    for year, _, share, series in (row for row in levels if row[1] is None):
-        if share >= _BROKEN or not {year, year - 1} & set(years):
-            continue
-        own = [row[1:] for row in levels if row[0] == year and row[1] is not None]
-        if not own:
+    query = read_sql(__file__, "sql/continuity.sql", values=values, labels=labels)
+    levels = [_Level(*row) for row in db.execute(query).fetchall()]
+    for whole in (level for level in levels if level.name is None):
+        year = whole.year
+        if whole.share >= _BROKEN or not {year, year - 1} & set(years):
             continue
         cause = (
             f"Most series would not join between {year - 1} and {year}: those that keep their name hold "
-            f"{share:.0%} of the money. Codes or labels changed, so each would start a new, short history."
+            f"{whole.share:.0%} of the money, and the others would each start a new, short history."
         )
-        joining = [(count, name, kept) for name, kept, count in own if kept >= _JOINED and count > 1]
         # Series that include one another cannot be added up to a coarser level.
         has_totals = db.execute(f"FROM ({parts}) WHERE basis <> 'labels' LIMIT 1").fetchall()
-        joining = [each for each in joining if each[0] == series or not has_totals]
-        if joining:
-            count, name, kept = max(joining)
-            purpose = f'To add them up by "{name}"'
-            layout = Layout(series=(name,), repeats="sum")
-            result = (
-                f"That gives {count:,} series in {year}, and those that join hold {kept:.0%} of the money."
-            )
-            return [f"{cause} {draft_text(purpose, layout, result)}"]
-        return [f"{cause} {_mapping(db, values, year)}"]
+        fewest = whole.labels if has_totals else 2
+        joining = [
+            each for each in levels if each.year == year and each.share >= _JOINED and each.labels >= fewest
+        ]
+        if not joining:
+            return [f"{cause} {_mapping(db, values, year)}"]
+        # A name is worth a somewhat coarser level than a code.
+        best = max(joining, key=lambda level: level.labels * (1.5 if level.is_text else 1))
+        result = f"That gives {best.labels:,} series in {year}, and those that join hold {best.share:.0%} of the money."
+        layout = Layout(series=(str(best.name),), repeats="sum")
+        return [f"{cause} " + draft_text(f'To add them up by "{best.name}"', layout, result)]
     return []
 
 

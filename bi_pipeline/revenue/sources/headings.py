@@ -28,14 +28,14 @@ class Heading:
 
 
 def period_kind(text: str) -> str | None:
-    if is_month_name(text):
-        return "month"
     if year_number(text):
         return "year"
     if re.fullmatch(r"(19|20)\d\d\.(0[1-9]|1[0-2])(e0)?", text):
         return "date"
     if is_number(text) and not (_WITH_POINTS.fullmatch(text) or re.fullmatch(r"\d{6}|\d{8}", text)):
         return None
+    if is_month_name(text):
+        return "month"
     period = parse_period(text) or parse_period(text, "mdy")
     return "date" if period and period.month else None
 

@@ -10,7 +10,7 @@ WITH given AS MATERIALIZED (
 
 receipts AS (
     SELECT series, period[:7] AS slot, sum(value::DOUBLE * factor) AS received
-    FROM {entries} WHERE {is_receipts} AND EXISTS (FROM given)
+    FROM {entries} WHERE {is_receipts}
     GROUP BY ALL
 ),
 

@@ -25,7 +25,8 @@ SELECT
     greatest(
         coalesce(sum(old) FILTER (new NOT NULL), 0) / sum(old), coalesce(sum(new) FILTER (old NOT NULL), 0) / sum(new)
     ) AS share,
-    count(new) AS labels
+    count(new) AS labels,
+    avg(regexp_matches(text, '\pL\pL')::INT) > 0.5 AS is_text
 FROM pairs
 GROUP BY year, name HAVING sum(old) > 0 AND sum(new) > 0
 ORDER BY year DESC, name
