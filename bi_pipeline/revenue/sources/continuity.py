@@ -50,7 +50,7 @@ def continuity_notes(db: Database, values: str, labels: str, parts: str, years: 
             return [f"{cause} {_mapping(db, values, year)}"]
         # A name is worth a somewhat coarser level than a code.
         best = max(joining, key=lambda level: level.labels * (1.5 if level.is_text else 1))
-        result = f"That gives {best.labels:,} series in {year}, and those that join hold {best.share:.0%} of the money."
+        result = f"That gives {best.labels:,} series in {year}; those that join hold {best.share:.0%} of it."
         layout = Layout(series=(str(best.name),), repeats="sum")
         return [f"{cause} " + draft_text(f'To add them up by "{best.name}"', layout, result)]
     return []

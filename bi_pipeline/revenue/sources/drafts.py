@@ -19,9 +19,9 @@ def draft_text(purpose: str, layout: Layout, result: str) -> str:
     """The instruction, and the layout as TOML."""
     keys = {"branch": "revenue", **layout.model_dump(exclude_defaults=True)}
     lines = "".join(f"\n    {key} = {_toml(value)}" for key, value in keys.items())
-    return (
-        f"{purpose}, save this as layouts/draft.toml in the home and pass --layout draft. {result}\n{lines}\n"
-    )
+    # A layout that names columns applies to every file that has them.
+    use = "" if layout.columns or layout.recognise else " and pass --layout draft"
+    return f"{purpose}, save this as layouts/draft.toml in the home{use}. {result}\n{lines}\n"
 
 
 def _toml(value: object) -> str:
