@@ -2,6 +2,7 @@
 
 import os
 import shlex
+import shutil
 import tempfile
 from pathlib import Path
 
@@ -17,7 +18,7 @@ def demo(context: click.Context) -> None:
     """Run both branches on synthetic data, in data/demo unless a home is given."""
     from bi_pipeline.cli.run import run_months
     from bi_pipeline.flow.adding import add_file
-    from bi_pipeline.flow.inbox import input_paths
+    from bi_pipeline.flow.inbox_files import input_paths
     from bi_pipeline.flow.pipeline import silent
     from bi_pipeline.flow.readers import load_reader
     from bi_pipeline.home import BRANCHES, HOME_VARIABLE, Home
@@ -35,9 +36,12 @@ def demo(context: click.Context) -> None:
                 f"{home.root} holds other input, which synthetic data would be mixed with. "
                 "Give the demo a folder of its own: bi-pipeline --home data/demo demo"
             )
+        home.layouts.mkdir(parents=True, exist_ok=True)
+        shutil.copy(sample.layout, home.layouts)
+        options = {"payroll": ReadOptions(layout=sample.layout.stem), "revenue": ReadOptions()}
         for branch, paths in files.items():
             for path in paths:
-                add_file(home, load_reader(home, branch), path, ReadOptions(), silent)
+                add_file(home, load_reader(home, branch), path, options[branch], silent)
     run_months(home, sample.months, only=None, force=False)
     command = f"bi-pipeline --home {shlex.quote(str(home.root))}"
     click.echo(

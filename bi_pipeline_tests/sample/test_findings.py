@@ -1,5 +1,6 @@
 """The synthetic payroll against the trails: two independent readings of the same law tables."""
 
+import shutil
 from collections import defaultdict
 
 import duckdb
@@ -34,6 +35,12 @@ TRAILS = {
     Irregularity.PAY_JUMP: {"unexplained_jump"},
     Irregularity.NET_DOES_NOT_ADD_UP: {"net_mismatch"},
 }
+ONLY_RULES = {
+    Irregularity.WRONG_GRADE,
+    Irregularity.WRONG_PERCENTAGE,
+    Irregularity.SLIPPED_DIGIT,
+    Irregularity.RAISED_WITHOUT_CAUSE,
+}
 
 
 def findings(home, month):
@@ -46,7 +53,9 @@ def findings(home, month):
 
 def test_the_demos_findings_are_exactly_its_planted_irregularities(home, tmp_path):
     sample = write_demo(tmp_path / "files")
-    add(home, "payroll", *sample.payroll)
+    home.layouts.mkdir(parents=True, exist_ok=True)
+    shutil.copy(sample.layout, home.layouts)
+    add(home, "payroll", *sample.payroll, layout=sample.layout.stem)
     month = sample.months[-1]
     # An irregularity across posts is planted on each of them, and found on one.
     holders = {
@@ -60,7 +69,11 @@ def test_the_demos_findings_are_exactly_its_planted_irregularities(home, tmp_pat
         found[holders[registration]].add(trail)
 
     assert set(planted.values()) == set(Irregularity) - {Irregularity.NONE}
-    assert found == {holders[registration]: TRAILS[kind] for registration, kind in planted.items()}
+    # The learned rules also see many of the amounts that the law's trails do.
+    assert {person: trails - {"off_pay_rule"} for person, trails in found.items()} == {
+        holders[registration]: set() if kind in ONLY_RULES else TRAILS[kind]
+        for registration, kind in planted.items()
+    }
 
 
 def test_a_payroll_with_nothing_planted_is_lawful_under_another_years_tables(home, tmp_path):

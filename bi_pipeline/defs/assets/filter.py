@@ -4,6 +4,7 @@ from functools import partial
 
 from dagster import AssetCheckSpec, AssetExecutionContext
 
+from bi_pipeline.defs.assets.pay_rules import pay_rules
 from bi_pipeline.defs.assets.payroll import payslip_facts, payslips
 from bi_pipeline.defs.decorator import Inputs, monthly_asset
 from bi_pipeline.defs.external_assets import LAW
@@ -27,7 +28,7 @@ def _scale(settings: FilterSettings) -> Scale:
     return "asinh" if settings.method == "learned" else "reais"
 
 
-def every_trail(configuration: Configuration) -> Inputs:
+def _every_trail(configuration: Configuration) -> Inputs:
     audit = configuration.audit
     return Inputs(audit.settings, audit.monthly_settings, audit.earlier)
 
@@ -105,7 +106,7 @@ def mixture_drift(context: AssetExecutionContext, warehouse: WarehouseResource) 
 @monthly_asset(
     group="filter",
     kinds={"numpy"},
-    deps=[payslip_facts, payroll_mixtures],
+    deps=[payslip_facts, payroll_mixtures, pay_rules],
     earlier={"payslip_facts": last_months(1)},
     tables=[PAYSLIP_SIGNALS],
 )
@@ -117,10 +118,10 @@ def payslip_signals(context: AssetExecutionContext, warehouse: WarehouseResource
 @monthly_asset(
     group="filter",
     kinds={"sql", "duckdb"},
-    deps=[payslips, payslip_facts, payslip_signals, LAW],
+    deps=[payslips, payslip_facts, pay_rules, payslip_signals, LAW],
     tables=[examples.FILTER_PILOT],
     settings=["filter.pilot"],
-    inputs=every_trail,
+    inputs=_every_trail,
     enabled=lambda settings: settings.filter.method == "learned",
 )
 def filter_pilot(context: AssetExecutionContext, warehouse: WarehouseResource) -> Events:
@@ -132,9 +133,9 @@ def filter_pilot(context: AssetExecutionContext, warehouse: WarehouseResource) -
 @monthly_asset(
     group="filter",
     kinds={"sql", "duckdb"},
-    deps=[payslips, payslip_facts, payslip_signals, LAW],
+    deps=[payslips, payslip_facts, pay_rules, payslip_signals, LAW],
     tables=[examples.FILTER_EXAMPLES],
-    inputs=every_trail,
+    inputs=_every_trail,
     enabled=lambda settings: settings.filter.method == "learned",
 )
 def filter_examples(context: AssetExecutionContext, warehouse: WarehouseResource) -> Events:

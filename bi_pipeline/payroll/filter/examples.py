@@ -31,6 +31,7 @@ FEATURES = {
     **{f"{column}_code": f"hash({column}) % 1024" for column in ("agency", "category")},
     "mixture_rarity": "mixture_rarity",
     "surprise": "surprise",
+    "departure": "departure",
 }
 FEATURE_COLUMNS = ", ".join(f"coalesce(({sql})::FLOAT, 0) AS {name}" for name, sql in FEATURES.items())
 

@@ -17,6 +17,8 @@ Flags = NDArray[np.bool_]
 ALWAYS_KEPT_SHARE = 0.2
 # The weight of surprise against the forest: the most surprising 1% is as risky as a lift of 100 times this.
 SURPRISE_WEIGHT = 0.3
+# A sure departure from a pay rule is as risky as this lift.
+DEPARTURE_WEIGHT = 100
 
 
 def rank_within(categories: Labels, order: Labels) -> Floats:
@@ -32,10 +34,10 @@ def stable_argsort(values: NDArray[np.floating]) -> Labels:
     return np.argsort(values, kind="stable")
 
 
-def risk(lift: Floats, surprise: NDArray[np.floating]) -> Floats:
-    """The forest's lift, for known kinds of finding, plus a term for surprise, for unknown kinds."""
+def risk(lift: Floats, surprise: NDArray[np.floating], departure: NDArray[np.floating]) -> Floats:
+    """The forest's lift, for known kinds of finding, plus terms for surprise and for a broken pay rule."""
     as_surprising = len(surprise) - np.searchsorted(np.sort(surprise), surprise)
-    return lift + SURPRISE_WEIGHT * len(surprise) / as_surprising
+    return lift + SURPRISE_WEIGHT * len(surprise) / as_surprising + DEPARTURE_WEIGHT * departure
 
 
 def learned_ranks(risks: Floats, categories: Labels, pilot: Flags, share: float) -> tuple[Floats, Floats]:

@@ -40,12 +40,12 @@ def score_learned(context: StepContext, share: float) -> StepOutput:
     stakes = training["stake"].to_numpy()
     context.db.register("lifts", _predict_lifts(context, fit_forest(_feature_matrix(training), stakes)))
     payslips = context.db.sql("""
-        SELECT payslip_id, category, log_density, surprise, lift,
+        SELECT payslip_id, category, log_density, surprise, departure, lift,
             payslip_id IN (SELECT payslip_id FROM filter_pilot) AS pilot
         FROM lifts ORDER BY tie_break, payslip_id
     """).to_arrow_table()
     pilot = payslips["pilot"].to_numpy()
-    risks = risk(payslips["lift"].to_numpy(), payslips["surprise"].to_numpy())
+    risks = risk(*(payslips[name].to_numpy() for name in ("lift", "surprise", "departure")))
     learned = {
         "earlier months": _earlier_months(context.db),
         "findings learned from": int((stakes > 0).sum()),
@@ -72,7 +72,7 @@ def _predict_lifts(context: StepContext, forest: Forest) -> "pa.Table":
     """Each payslip with its lift. The features are wide, so only a few batches are in memory at a time."""
     import pyarrow as pa
 
-    carried = ["payslip_id", "category", "log_density", "tie_break", "surprise"]
+    carried = ["payslip_id", "category", "log_density", "tie_break", "surprise", "departure"]
     reader = context.db.sql(f"""
         SELECT payslip_id, category, log_density, {random_order("tie")} AS tie_break, {FEATURE_COLUMNS}
         FROM {MEASURED}

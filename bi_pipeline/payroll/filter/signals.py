@@ -33,6 +33,7 @@ PAYSLIP_SIGNALS = Table(
         Column("earlier_pay", MONEY, "The person's highest recurring pay in the month before."),
         Column("earlier_gross", MONEY, "Their highest gross pay then."),
         Column("person_pay", MONEY, "Recurring pay over all the person's payslips."),
+        Column("departure", "FLOAT", "The highest confidence that an item on it breaks a pay rule; else 0."),
         Column("kind", "UBIGINT", "Equal for payslips of one type and status."),
         Column("peers", "UBIGINT", "Equal for those that share the category too."),
         Column("band", "UBIGINT", "Equal for those of one kind and about the same pay."),
@@ -78,11 +79,11 @@ SIGNALS = (
     *(Signal(m.name, m.topic, m, "holders") for m in MEASURES),
 )
 
-_COPIED_COLUMNS = ("payslip_id", "earlier_pay", "earlier_gross", "person_pay", *_GROUPS)
+_COPIED_COLUMNS = ("payslip_id", "earlier_pay", "earlier_gross", "person_pay", "departure", *_GROUPS)
 
 
 def measure_signals(context: StepContext) -> StepOutput:
-    """`payslip_signals`, from `payslip_facts`, `earlier_payslip_facts` and `payroll_mixtures`."""
+    """`payslip_signals`, from this and last month's facts, `payroll_mixtures` and `pay_rule_departures`."""
     with_groups = read_sql(__file__, "sql/payslips_with_groups.sql", pay=PAY)
     classes = " | ".join(f"(({name} <> 0)::BIGINT << {bit})" for bit, name in enumerate(SUMS))
     payslips = context.db.sql(f"""

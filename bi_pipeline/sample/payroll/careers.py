@@ -1,5 +1,6 @@
 """Invented careers, modelled loosely on those of the federal executive."""
 
+import unicodedata
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -20,16 +21,22 @@ class Career:
     subsidio: bool = False
     code: int = 0
 
+    @property
+    def ascii_name(self) -> str:
+        """The name as payroll systems write it, marked as synthetic."""
+        plain = unicodedata.normalize("NFKD", self.name).encode("ascii", "ignore").decode()
+        return f"{plain.replace(',', '').upper()} SINTETICO"
+
 
 BASE_CAREERS = (
-    Career("PROFESSOR", 4.1, 9, bonus=1.15, hazard_share=0.15, exclusive=True),
-    Career("ASSISTENTE", 1.8, 12, bonus=0.3),
-    Career("TECNICO", 2.2, 10, bonus=0.5, hazard_share=0.4),
-    Career("ANALISTA", 4.6, 8, bonus=0.7),
-    Career("POLICIAL", 9.0, 4, subsidio=True),
-    Career("MEDICO", 3.2, 8, bonus=0.6, hazard_share=0.7, hours=20),
-    Career("AUDITOR", 14.5, 7, subsidio=True),
-    Career("ENFERMEIRO", 3.0, 10, bonus=0.4, hazard_share=0.8, hours=30),
+    Career("Professor", 4.1, 9, bonus=1.15, hazard_share=0.15, exclusive=True),
+    Career("Assistente", 1.8, 12, bonus=0.3),
+    Career("Técnico", 2.2, 10, bonus=0.5, hazard_share=0.4),
+    Career("Analista", 4.6, 8, bonus=0.7),
+    Career("Policial", 9.0, 4, subsidio=True),
+    Career("Médico", 3.2, 8, bonus=0.6, hazard_share=0.7, hours=20),
+    Career("Auditor", 14.5, 7, subsidio=True),
+    Career("Enfermeiro", 3.0, 10, bonus=0.4, hazard_share=0.8, hours=30),
 )
 PROFESSOR, ASSISTANT, TECHNICIAN, ANALYST, OFFICER, DOCTOR, AUDITOR, NURSE = range(len(BASE_CAREERS))
 
@@ -42,7 +49,7 @@ def careers(count: int) -> tuple[Career, ...]:
         catalogue.append(
             replace(
                 model,
-                name=f"{model.name} SINTETICO {variant + 1:02d}",
+                name=f"{model.name}, carreira {variant + 1}" if variant else model.name,
                 entry_pay=model.entry_pay * (1 - 0.007 * (variant * 7 % 41)),
                 code=(901 + index % len(BASE_CAREERS)) * 1000 + variant + 1,
             )

@@ -15,6 +15,7 @@ Bytes = NDArray[np.uint8]
 WIDTH = 764
 LINE_END = b"\r\n"
 EXCLUSIVE_DEDICATION = 99
+PENSIONER = 93
 _THREE_DIGITS = np.array([list(b"%03d" % number) for number in range(1000)], dtype=np.uint8)
 
 
@@ -61,7 +62,7 @@ def _records(payslips: Payslips) -> Bytes:
         first + 1,
         {
             18: b"2DFEST",
-            24: _digits(1 + staff.retired, 2),
+            24: _digits(np.where(staff.pensioner, PENSIONER, 1 + staff.retired), 2),
             91: _digits(hours.astype(np.int64), 2),
             114: _digits(staff.of_career("code").astype(np.int64), 6),
             120: b"A",

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bi_pipeline.month import Month
-from bi_pipeline.sample.payroll.careers import BASE_CAREERS, careers
+from bi_pipeline.sample.payroll.careers import BASE_CAREERS, Career, careers
 from bi_pipeline.sample.payroll.irregularities import Irregularity
 from bi_pipeline.sample.payroll.legal_amounts import LegalAmounts
 from bi_pipeline.sample.payroll.pay import compute_payslips
@@ -31,10 +31,14 @@ class SyntheticPayroll:
     irregular: float = 0.02
     year: int = 2025
 
+    @property
+    def careers(self) -> tuple[Career, ...]:
+        return careers(max(len(BASE_CAREERS), round(math.sqrt(self.size) / 5)))
+
     def payslips(self, month: Month) -> Iterator[Payslips]:
         """The month's payslips, agency by agency."""
         law = LegalAmounts.of(month)
-        catalogue = careers(max(len(BASE_CAREERS), round(math.sqrt(self.size) / 5)))
+        catalogue = self.careers
         agencies = max(math.ceil(self.size / AGENCY_SIZE), min(3, math.ceil(self.size / 1000)))
         for index in range(agencies):
             first, last = (FIRST_REGISTRATION + self.size * end // agencies for end in (index, index + 1))

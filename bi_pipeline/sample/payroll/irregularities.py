@@ -30,3 +30,8 @@ class Irregularity(IntEnum):
     DUPLICATE_PAYSLIP = auto()
     PAY_JUMP = auto()
     NET_DOES_NOT_ADD_UP = auto()
+    # No law table tells these from lawful pay. Only the payroll's own rules do.
+    WRONG_GRADE = auto()
+    WRONG_PERCENTAGE = auto()
+    SLIPPED_DIGIT = auto()
+    RAISED_WITHOUT_CAUSE = auto()

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from bi_pipeline.month import Month
+from bi_pipeline.sample.payroll.careers import TECHNICIAN
 from bi_pipeline.sample.payroll.irregularities import Irregularity
 from bi_pipeline.sample.payroll.legal_amounts import LegalAmounts
 from bi_pipeline.sample.payroll.payslips import Payslips
@@ -14,7 +15,14 @@ from bi_pipeline.sample.payroll.staff import Integers, Staff
 
 Mask = NDArray[np.bool_]
 
-PERMANENT = (Rubric.BASIC_PAY, Rubric.RETIREMENT_PAY, Rubric.SUBSIDIO, Rubric.SENIORITY, Rubric.QUALIFICATION)
+PERMANENT = (
+    Rubric.BASIC_PAY,
+    Rubric.RETIREMENT_PAY,
+    Rubric.PENSION,
+    Rubric.SUBSIDIO,
+    Rubric.SENIORITY,
+    Rubric.QUALIFICATION,
+)
 UNDER_CEILING = (*PERMANENT, Rubric.POSITION, Rubric.NIGHT_WORK, Rubric.UNHEALTHY, Rubric.DANGER)
 
 
@@ -36,6 +44,7 @@ def _planted(staff: Staff, month: Month) -> Integers:
         Irregularity.PAID_AFTER_DEATH: ~(staff.death < today),
         Irregularity.PAID_AFTER_EXIT: ~(staff.exit < today),
         Irregularity.THIRTEENTH_TWICE: month.month != 12,
+        Irregularity.RAISED_WITHOUT_CAUSE: month.month % 4 != 0,
         # Each person jumps every fourth month, so that the months before a jump are ordinary.
         Irregularity.PAY_JUMP: (month.index + staff.agency + np.cumsum(staff.case == Irregularity.PAY_JUMP))
         % 4
@@ -54,7 +63,7 @@ class _PayCalculator:
         self.staff, self.month, self.law = staff, month, law
         self.planted = _planted(staff, month)
         self.amounts = {rubric: np.zeros(len(staff), dtype=np.int64) for rubric in Rubric}
-        self.active = ~staff.retired
+        self.active = ~staff.retired & ~staff.pensioner
         self.subsidio = staff.of_career("subsidio") > 0
         self.first_post = staff.person == staff.registration
         self._person_random = np.random.default_rng([*staff.seed, 1])
@@ -85,6 +94,11 @@ class _PayCalculator:
         staff, wage, ceiling = self.staff, self.law.cents("minimum_wage"), self.law.cents("ceiling")
         basic = wage * staff.of_career("entry_pay") * 1.04**staff.step
         basic[self.has(Irregularity.PAY_JUMP)] *= 3
+        basic[self.has(Irregularity.WRONG_GRADE)] *= 1.04**3
+        basic[self.has(Irregularity.SLIPPED_DIGIT)] += 100_000
+        if self.month.month == 12 and staff.case.any():
+            # An error in the table itself. Nobody departs from it, but it shows as a changed rule.
+            basic[(staff.career == TECHNICIAN) & (staff.step == 9) & (staff.agency % 3 == 0)] *= 1.07
         basic[self.has(Irregularity.ABOVE_CEILING_ACROSS_POSTS)] = 0.58 * ceiling
         basic[self.has(Irregularity.BELOW_MINIMUM_WAGE)] = 0.55 * wage
         over = self.has(Irregularity.ABOVE_CEILING)
@@ -92,6 +106,7 @@ class _PayCalculator:
         self.set_amount(Rubric.SUBSIDIO, basic, self.subsidio)
         self.set_amount(Rubric.BASIC_PAY, basic, ~self.subsidio & self.active)
         self.set_amount(Rubric.RETIREMENT_PAY, basic, ~self.subsidio & staff.retired)
+        self.set_amount(Rubric.PENSION, basic, staff.pensioner)
 
         # Extras would change the irregularity of a payslip whose total is fixed above.
         takes_extras = ~(
@@ -111,11 +126,18 @@ class _PayCalculator:
         )
         self.set_amount(Rubric.POSITION, wage * level, may_hold_position & (self.person_draw() < 0.12))
 
+        self.set_amount(Rubric.POSITION, 1.2 * wage, staff.case == Irregularity.RAISED_WITHOUT_CAUSE)
+        raised = self.has(Irregularity.RAISED_WITHOUT_CAUSE)
+        self.set_amount(Rubric.POSITION, 1.2 * wage * (1.1 + 0.3 * self.month_draw()), raised)
+
         hazard = self.person_draw() / np.maximum(staff.of_career("hazard_share"), 1e-9)
         both = self.has(Irregularity.BOTH_HAZARD_ALLOWANCES)
         exposed = extras & self.active & (hazard < 1)
         self.set_amount(Rubric.UNHEALTHY, 0.1 * basic, exposed & (hazard < 0.85) | both)
         self.set_amount(Rubric.DANGER, 0.1 * basic, exposed & (hazard >= 0.85) | both)
+        wrong_percentage = self.has(Irregularity.WRONG_PERCENTAGE)
+        self.set_amount(Rubric.UNHEALTHY, 0.14 * basic, wrong_percentage)
+        self.set_amount(Rubric.DANGER, 0, wrong_percentage)
         self.set_amount(
             Rubric.NIGHT_WORK, basic * (0.01 + 0.05 * self.month_draw()), exposed & (self.person_draw() < 0.3)
         )
@@ -132,7 +154,9 @@ class _PayCalculator:
         self.set_amount(Rubric.MEAL, 1.6 * meal, self.has(Irregularity.MEAL_ABOVE_AMOUNT))
         self.set_amount(Rubric.SECOND_MEAL, meal, self.has(Irregularity.MEAL_TWICE))
         self.set_amount(
-            Rubric.CHILDCARE, 0.32 * wage, working & (staff.dependants > 0) & (self.person_draw() < 0.3)
+            Rubric.CHILDCARE,
+            0.32 * wage,
+            working & ~duplicate & (staff.dependants > 0) & (self.person_draw() < 0.3),
         )
         self.set_amount(
             Rubric.TRANSPORT,
@@ -157,7 +181,7 @@ class _PayCalculator:
         self.set_amount(Rubric.ADVANCE, whole // 2, self.month.month == 6)
         self.set_amount(Rubric.ADVANCE_RETURNED, whole // 2, due & ~self.has(Irregularity.THIRTEENTH_TWICE))
         self.set_amount(Rubric.THIRTEENTH, whole, due)
-        pss = self.law.pss(np.minimum(self.total(PERMANENT), whole), self.staff.retired)
+        pss = self.law.pss(np.minimum(self.total(PERMANENT), whole), ~self.active)
         pss = self.withheld(pss, Irregularity.PSS_MISSING, Irregularity.PSS_OFF_TABLE)
         irrf = self.withheld(
             self.income_tax(whole, pss), Irregularity.IRRF_MISSING, Irregularity.IRRF_OFF_TABLE
@@ -175,10 +199,10 @@ class _PayCalculator:
         staff = self.staff
         base = np.minimum(self.total(PERMANENT), self.total_after_ceiling_cut(UNDER_CEILING))
         pss = self.withheld(
-            self.law.pss(base, staff.retired), Irregularity.PSS_MISSING, Irregularity.PSS_OFF_TABLE
+            self.law.pss(base, ~self.active), Irregularity.PSS_MISSING, Irregularity.PSS_OFF_TABLE
         )
         self.set_amount(Rubric.PSS, pss, self.active)
-        self.set_amount(Rubric.RETIREE_PSS, pss, staff.retired)
+        self.set_amount(Rubric.RETIREE_PSS, pss, ~self.active)
         self.set_amount(Rubric.ABONO, pss, self.active & (staff.step > 6) & (self.person_draw() < 0.08))
         self.set_amount(
             Rubric.ALIMONY, 0.15 * base, (staff.case == Irregularity.NONE) & (self.person_draw() < 0.03)

@@ -15,7 +15,9 @@ def write_plain(path: Path, agencies: Iterable[Payslips]) -> Path:
         for payslips in agencies:
             staff = payslips.staff
             row, rubric, amount = payslips.items()
-            categories = [career.name + ending for career in staff.careers for ending in ("", " APOSENTADO")]
+            categories = [
+                career.ascii_name + ending for career in staff.careers for ending in ("", " APOSENTADO")
+            ]
             columns = [
                 str(payslips.month),
                 zero_padded(staff.registration).take(row),

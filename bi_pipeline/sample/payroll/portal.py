@@ -61,7 +61,7 @@ def _register(payslips: Payslips) -> Columns:
         "NOME": _name(staff),
         "CPF": _masked_cpf(staff),
         "MATRICULA": "000****",
-        "DESCRICAO_CARGO": choose([job.name for job in staff.careers], staff.career),
+        "DESCRICAO_CARGO": choose([job.ascii_name for job in staff.careers], staff.career),
         "CLASSE_CARGO": "A",
         "REFERENCIA_CARGO": "00",
         "PADRAO_CARGO": "",
@@ -80,7 +80,9 @@ def _register(payslips: Payslips) -> Columns:
         },
         "COD_TIPO_VINCULO": "2",
         "TIPO_VINCULO": "Cargo",
-        "SITUACAO_VINCULO": choose(["ATIVO PERMANENTE", "APOSENTADO"], staff.retired),
+        "SITUACAO_VINCULO": choose(
+            ["ATIVO PERMANENTE", "APOSENTADO", "PENSIONISTA"], staff.retired + 2 * staff.pensioner
+        ),
         "DATA_INICIO_AFASTAMENTO": "",
         "DATA_TERMINO_AFASTAMENTO": "",
         "REGIME_JURIDICO": "REGIME JURIDICO UNICO",

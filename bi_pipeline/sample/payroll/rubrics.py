@@ -8,6 +8,7 @@ class Rubric(Enum):
 
     BASIC_PAY = "00001", "income"
     RETIREMENT_PAY = "00005", "income"
+    PENSION = "00596", "income"
     SUBSIDIO = "82483", "income"
     SENIORITY = "00013", "income"
     QUALIFICATION = "82606", "income"

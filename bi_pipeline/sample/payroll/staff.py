@@ -27,6 +27,9 @@ CASE_POSTS = {
     Irregularity.IRRF_OFF_TABLE: (jobs.AUDITOR,),
     Irregularity.PSS_OFF_TABLE: (jobs.PROFESSOR,),
     Irregularity.ABOVE_CEILING: (jobs.AUDITOR,),
+    Irregularity.WRONG_GRADE: (jobs.PROFESSOR,),
+    Irregularity.WRONG_PERCENTAGE: (jobs.TECHNICIAN,),
+    Irregularity.SLIPPED_DIGIT: (jobs.ASSISTANT,),
 }
 MAX_POSTS = 3
 
@@ -59,6 +62,13 @@ class Staff:
         """For each post, the row of its holder's first post."""
         first: Integers = self.person - self.registration[0]
         return first
+
+    @property
+    def pensioner(self) -> NDArray[np.bool_]:
+        """The second payslip of whoever is over the ceiling across posts is a survivor's pension."""
+        second: NDArray[np.bool_] = self.person != self.registration
+        second &= self.case == Irregularity.ABOVE_CEILING_ACROSS_POSTS
+        return second
 
     def of_career(self, field: str) -> NDArray[np.float64]:
         """A numeric field of `Career`, for each post."""

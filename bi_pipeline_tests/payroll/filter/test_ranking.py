@@ -40,4 +40,4 @@ def test_one_runs_ranks_tell_what_any_share_up_to_four_fifths_would_set_aside():
 
 def test_the_most_surprising_payslip_is_risky_though_the_forest_has_seen_nothing_like_it():
     lift = np.append(np.ones(999), 0)
-    assert risk(lift, np.arange(1000.0)).argmax() == 999
+    assert risk(lift, np.arange(1000.0), np.zeros(1000)).argmax() == 999

@@ -10,8 +10,10 @@ several_payslips AS (
     FROM payslip_facts
     WHERE person_payslips > 1
     GROUP BY ALL
-)
+),
+departures AS (SELECT payslip_id, max(confidence) AS confidence FROM pay_rule_departures GROUP BY ALL)
 SELECT *,
+    coalesce(confidence, 0) AS departure,
     coalesce(combined_pay, {pay}) AS person_pay,
     hash(payslip_type, status) AS kind,
     hash(payslip_type, status, category) AS peers,
@@ -19,3 +21,4 @@ SELECT *,
 FROM payslip_facts
 LEFT JOIN earlier USING (person_key)
 LEFT JOIN several_payslips USING (person_key)
+LEFT JOIN departures USING (payslip_id)

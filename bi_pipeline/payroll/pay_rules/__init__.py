@@ -1,0 +1,1 @@
+"""Learning each payroll's own rules, and finding the amounts that break them."""

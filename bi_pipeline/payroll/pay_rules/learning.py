@@ -1,0 +1,148 @@
+"""Learning a month's rules and checking its items against them. The work is in `sql/`, in the order below."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from bi_pipeline.month import Month
+from bi_pipeline.payroll.pay_rules.model import KINDS, MIN_PAYSLIPS, Departure, Rubric, Rule
+from bi_pipeline.payroll.pay_rules.rates import fit_rate
+from bi_pipeline.warehouse.database import Database, read_sql
+
+EARLIER_MONTHS = 3
+# Agencies are taken this many payslips at a time, which bounds the memory.
+BATCH_PAYSLIPS = 200_000
+
+# These come and go for lawful reasons, so they have no scale, no own amount and no entitlement.
+IRREGULAR_CLASSES = ("overtime", "back_pay", "occasional", "holiday", "thirteenth", "thirteenth_advance")
+# These are a base, or follow a tax table, a contract or a ruling.
+NEVER_RATES = (
+    *("basic_pay", "subsidio", "overtime", "back_pay", "occasional", "irrf", "loan", "alimony", "absence"),
+    *("restitution", "ceiling_cut", "thirteenth_ceiling_cut", "benefit_cut"),
+)
+# The first guess at a percentage's base.
+USUAL_BASE = ("basic_pay", "subsidio", "personal_advantage", "bonus")
+
+SCALE_KEYS = [
+    [],
+    *(["function"], ["grade"], ["post"], ["category"], ["weekly_hours"]),
+    *(["post", "grade"], ["post", "function"], ["post", "weekly_hours"], ["grade", "weekly_hours"]),
+    *(["post", "grade", "weekly_hours"], ["category", "status", "post", "grade", "weekly_hours"]),
+    ["category", "status", "post", "grade", "function", "weekly_hours"],
+]
+
+PARAMETERS = {
+    "kinds": list(KINDS),
+    "keys": SCALE_KEYS,
+    "irregular_classes": IRREGULAR_CLASSES,
+    "never_rates": NEVER_RATES,
+    "lumped_classes": ("indemnity", "other_agency_pay"),
+    "min_payslips": MIN_PAYSLIPS,
+    # The fewest payslips that make an amount a shared one, and that make an excluded group.
+    "min_holders": 3,
+    "min_group": 15,
+    "sample": 200,
+    # A difference counts from 2.5%, but always from R$ 1,000 and never under R$ 5.
+    "min_share": 0.025,
+    "min_difference": 500,
+    "large_difference": 100_000,
+    # A month may be split between an amount and one of this many steps on either side of it.
+    "near_steps": 4,
+    "max_scale_misses": 0.06,
+    "prior_weight": 50,
+    "max_sharers": 30,
+    # A breach is a finding if under this share of comparable items have one like it. It is contested where
+    # the amount is the person's usual one, or that of another step of the scale.
+    "max_doubt": {"own_amount": 0.1, "listed": 0.035, "contested": 0.02, "shortfall": 0.005, "other": 0.05},
+}
+
+
+def learn(db: Database, month: Month) -> Iterator[tuple[list[Rule], list[Departure]]]:
+    """Each batch's rules and departures, from `payslips`, `payslip_items` and their `earlier_` views."""
+    calendar = {
+        "days": month.last_day.day,
+        "days_before": (month - 1).last_day.day,
+        "thirteenth_due": month.month in (6, 7, 11, 12),
+    }
+    _run(db, "sql/macros.sql", **calendar)
+    for batch in _number_batches(db):
+        _run(db, "sql/items.sql", batch=batch)
+        rubrics = {key: Rubric(*row) for key, *row in db.execute(_RUBRICS).fetchall()}
+        _fit_rates(db, rubrics)
+        for name in (
+            "sql/scales.sql",
+            "sql/rates.sql",
+            "sql/own_amounts.sql",
+            "sql/lists.sql",
+            "sql/one_offs.sql",
+        ):
+            _run(db, name)
+        _run(db, "sql/entitlements.sql")
+        _run(db, "sql/allowances.sql", **calendar)
+        _run(db, "sql/breaches.sql")
+        found = _rows(_run(db, "sql/departures.sql"))
+        rules = {}
+        for row in _rows(_run(db, "sql/rules.sql")):
+            key = row["kind"], row["rubric"], row.pop("cell")
+            base = [rubrics[part] for part in row["base"] or ()]
+            rules[key] = Rule(**row | {"rubric": rubrics[row["rubric"]], "base": base})
+        departures = [
+            Departure(rule=rules[row.pop("kind"), row.pop("rubric"), row.pop("cell")], **row) for row in found
+        ]
+        yield list(rules.values()), departures
+
+
+_RUBRICS = "SELECT rubric, agency, kind, name, class, total FROM rubrics"
+
+
+def _run(db: Database, name: str, **parts: object) -> Database:
+    return db.execute(read_sql(__file__, name, **PARAMETERS, **parts))
+
+
+def _rows(result: Database) -> list[dict[str, Any]]:
+    names = [name for name, *_ in result.description]
+    return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
+
+
+def _number_batches(db: Database) -> list[int]:
+    """Create `agency_batches`. Rules never cross agencies, so each batch is learned alone."""
+    db.execute(f"""
+        CREATE OR REPLACE TEMP TABLE agency_batches AS
+        SELECT agency, sum(count(*)) OVER (ORDER BY agency) // {BATCH_PAYSLIPS} AS batch
+        FROM (
+            SELECT coalesce(agency, '') AS agency FROM payslips
+            WHERE payslip_type IS DISTINCT FROM 'supplementary'
+        )
+        GROUP BY agency
+    """)
+    return [
+        batch for (batch,) in db.execute("SELECT DISTINCT batch FROM agency_batches ORDER BY 1").fetchall()
+    ]
+
+
+def _fit_rates(db: Database, rubrics: dict[int, Rubric]) -> None:
+    """Create `fitted_rates`: the base and the rates of each rubric that is a percentage."""
+    import pyarrow as pa
+
+    sample = _run(db, "sql/rate_samples.sql").fetchnumpy()
+    targets, starts = np.unique(sample["target"], return_index=True)
+    fitted = []
+    for target, start, end in zip(targets.tolist(), starts, [*starts[1:], None], strict=False):
+        _, first, rows = np.unique(sample["slip"][start:end], return_index=True, return_inverse=True)
+        keys, columns = np.unique(sample["rubric"][start:end], return_inverse=True)
+        others = np.zeros((len(first), len(keys)))
+        others[rows, columns] = sample["amount"][start:end]
+        parts = [rubrics[key] for key in keys.tolist()]
+        rule = fit_rate(
+            np.asarray(sample["paid"][start:end][first], np.float64),
+            others,
+            usual_base=np.array([part.item_class in USUAL_BASE for part in parts]),
+            summable=np.array([part.kind == "income" for part in parts]),
+        )
+        # Two items that go together are each a rate of the other. The larger in all is the base.
+        base = keys[rule.base].tolist() if rule else []
+        if rule and (len(base) > 1 or (rubrics[base[0]].total, base[0]) > (rubrics[target].total, target)):
+            fitted.append({"rubric": target, "base": base, "rates": rule.rates})
+    schema = {"rubric": pa.uint64(), "base": pa.list_(pa.uint64()), "rates": pa.list_(pa.float64())}
+    db.register("fitted_rates", pa.Table.from_pylist(fitted, pa.schema(schema)))

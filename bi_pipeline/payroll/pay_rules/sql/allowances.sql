@@ -1,0 +1,53 @@
+-- The misses, each with what could lawfully account for it, if anything.
+CREATE OR REPLACE TEMP TABLE misses AS
+WITH missed AS MATERIALIZED (FROM checks WHERE NOT holds),
+steps AS (
+    SELECT rubric, list(level ORDER BY level) AS steps, list(level) FILTER ((rubric, level) IN (
+        SELECT (rubric, level) FROM earlier_levels UNION SELECT (rubric, usual) FROM scale_cells WHERE size > 30 AND 2 * paid_usual > size
+        UNION SELECT (rubric, level) FROM cell_levels GROUP BY rubric, level HAVING count(*) >= 4
+    )) AS settled
+    FROM common_levels WHERE paid >= 5 GROUP BY ALL
+),
+contributions AS (
+    SELECT slip, sum(amount) AS contribution FROM items JOIN rubrics USING (rubric) WHERE class = 'pss' GROUP BY ALL
+),
+described AS (
+    SELECT m.*, amount - expected AS excess, person, class, previous, second, profile <> previous_profile AS moved, contribution,
+        expected > 0 AND slipped_digit(amount, expected) AS slipped,
+        coalesce(len(list_filter(settled, lambda step: same(step, amount))) > 0, false) AS on_a_step,
+        list_filter(steps, lambda step: step > amount)[:{near_steps}] AS steps_above,
+        list_reverse(list_filter(steps, lambda step: step < amount))[:{near_steps}] AS steps_below
+    FROM missed m JOIN slips USING (slip) JOIN rubrics r USING (rubric)
+    LEFT JOIN steps USING (rubric) LEFT JOIN histories USING (person, rubric) LEFT JOIN contributions USING (slip)
+)
+SELECT kind, rubric, cell, peers, tier, slip, amount, expected, slipped, on_a_step, amount > expected AS over, CASE
+    WHEN abs(excess) < {min_difference} THEN 'small'
+    WHEN kind IN ('one_off', 'entitlement') THEN NULL
+    WHEN some_days_of(amount, expected) THEN 'part_month'
+    WHEN slipped THEN NULL
+    WHEN abs(excess) < least({min_share} * expected, {large_difference}) THEN 'small'
+    -- Whoever stands in for a higher função gets its pay, but not month after month.
+    WHEN on_a_step AND class = 'position' AND NOT coalesce(same(amount, second), false) THEN 'substitution'
+    WHEN on_a_step THEN NULL
+    -- Some days in another step of the scale.
+    WHEN len(list_filter(steps_above, lambda step:
+            split_month(amount, expected, step) OR kind <> 'scale' AND some_days_of(amount, step))) > 0
+        OR len(list_filter(steps_below, lambda step: split_month(amount, step, expected))) > 0
+        OR person IS NULL AND len(list_filter(steps_above[:2], lambda high:
+            len(list_filter(steps_below[:2], lambda low: split_month(amount, low, high))) > 0)) > 0
+        THEN 'part_month'
+    -- A newcomer's first days, paid with the next month. A whole percentage is more likely a wrong rate.
+    WHEN previous IS NULL AND some_days_of(excess, expected) AND NOT whole_percent_of(amount, expected) THEN 'arrears'
+    -- Some months' difference after a promotion, or what last month fell short by.
+    WHEN (moved OR previous < second) AND expected > previous + 100 AND months_of(excess, expected - previous)
+        THEN 'arrears'
+    -- Sources with no column for the abono, which refunds the pension contribution, put it here.
+    WHEN class = 'personal_advantage' AND expected > 0 AND (same(amount, contribution) OR months_of(excess, contribution))
+        THEN 'abono'
+    -- Where the source does not break pay down, it may hold the holiday third or the 13th salary.
+    WHEN class = 'unknown' AND (
+        same(amount, 4 * expected / 3)
+        OR {thirteenth_due} AND (same(amount, 1.5 * expected) OR same(amount, 2 * expected))
+    ) THEN 'holiday'
+END AS allowance
+FROM described;
