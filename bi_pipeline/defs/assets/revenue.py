@@ -11,10 +11,17 @@ from bi_pipeline.defs.resources import Events, WarehouseResource
 from bi_pipeline.flow.configuration import Configuration
 from bi_pipeline.revenue import monthly_tables
 from bi_pipeline.revenue.extraction import TABLES, extract_month
+from bi_pipeline.settings.revenue import RevenueSettings
 from bi_pipeline.warehouse.tables import forecasts as tables
 
 _HIERARCHY = ["revenue.add_totals", "revenue.totals", "revenue.drivers"]
-_PREMISES = ["revenue.law_changes", "revenue.one_offs"]
+_PREMISES = [*_HIERARCHY, "revenue.law_changes", "revenue.one_offs"]
+
+
+def _only(warehouse: WarehouseResource, *names: str) -> RevenueSettings:
+    """The section with only the settings that the asset declares, so that no other can reach its result."""
+    fields = (name.removeprefix("revenue.") for name in names)
+    return RevenueSettings(**{field: getattr(warehouse.settings.revenue, field) for field in fields})
 
 
 def _open_years_estimates(configuration: Configuration) -> Inputs:
@@ -62,7 +69,8 @@ def revenue(context: AssetExecutionContext, warehouse: WarehouseResource) -> Eve
 )
 def revenue_grid(context: AssetExecutionContext, warehouse: WarehouseResource) -> Events:
     """Each series and total, folded into a month × year grid."""
-    yield from warehouse.materialize(context, monthly_tables.build_grid, warehouse.settings.revenue)
+    settings = _only(warehouse, *_HIERARCHY)
+    yield from warehouse.materialize(context, monthly_tables.build_grid, settings)
 
 
 @monthly_asset(
@@ -80,7 +88,7 @@ def revenue_grid(context: AssetExecutionContext, warehouse: WarehouseResource) -
         tables.JUDGED_FORECASTS,
         tables.SCORED_FORECASTS,
     ],
-    settings=["revenue.model", *_HIERARCHY, *_PREMISES],
+    settings=["revenue.model", *_PREMISES],
     check_specs=[
         AssetCheckSpec(
             "every_series_forecast",
@@ -91,7 +99,8 @@ def revenue_grid(context: AssetExecutionContext, warehouse: WarehouseResource) -
 )
 def revenue_forecasts(context: AssetExecutionContext, warehouse: WarehouseResource) -> Events:
     """The next twelve months by each model, and earlier forecasts of recent months."""
-    yield from warehouse.materialize(context, monthly_tables.build_forecasts, warehouse.settings.revenue)
+    settings = _only(warehouse, "revenue.model", *_PREMISES)
+    yield from warehouse.materialize(context, monthly_tables.build_forecasts, settings)
 
 
 @monthly_asset(
@@ -99,14 +108,13 @@ def revenue_forecasts(context: AssetExecutionContext, warehouse: WarehouseResour
     kinds={"python"},
     deps=[revenue, revenue_forecasts],
     tables=[tables.YEAR_END_ESTIMATES, tables.BUDGET_TARGETS],
-    settings=[*_HIERARCHY, *_PREMISES],
+    settings=_PREMISES,
     inputs=_open_years_estimates,
 )
 def year_end_estimates(context: AssetExecutionContext, warehouse: WarehouseResource) -> Events:
     """What the year is expected to bring, against the official estimate and its bimonthly targets."""
-    yield from warehouse.materialize(
-        context, monthly_tables.build_year_end_estimates, warehouse.settings.revenue
-    )
+    settings = _only(warehouse, "revenue.official_estimates", *_PREMISES)
+    yield from warehouse.materialize(context, monthly_tables.build_year_end_estimates, settings)
 
 
 @monthly_asset(
@@ -132,7 +140,8 @@ def revenue_flags(context: AssetExecutionContext, warehouse: WarehouseResource) 
 )
 def forecast_metrics(context: AssetExecutionContext, warehouse: WarehouseResource) -> Events:
     """How well each model forecast the last twelve months."""
-    yield from warehouse.materialize(context, monthly_tables.build_metrics, warehouse.settings.revenue)
+    settings = _only(warehouse, "revenue.official_estimates", *_HIERARCHY)
+    yield from warehouse.materialize(context, monthly_tables.build_metrics, settings)
 
 
 @monthly_asset(

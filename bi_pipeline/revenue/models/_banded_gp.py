@@ -6,6 +6,7 @@ The kernel falls below rounding error within nine lengths, so a fit costs n·ban
 the same numbers.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +18,7 @@ from bi_pipeline.revenue.series import Floats
 
 CUTOFF_LENGTHS = 9.0
 NOISE_RATIOS = (1e-8, 1e4)
+NUDGE, MIN_CURVATURE = 1e-4, 5.0
 
 
 @dataclass(frozen=True)
@@ -89,6 +91,37 @@ def fit(points: Points, start: Kernel) -> Kernel:
     )
     length, noise_ratio = np.exp(found.x).tolist()
     return profile_likelihood(length, noise_ratio, points)[0]
+
+
+def refit(samples: Sequence[Points], near: Kernel) -> list[Kernel]:
+    """Each sample's kernel, by one Newton step from that of the first. The samples must be alike.
+
+    They share the first one's curvature, so each costs three likelihoods where `fit` takes some thirty.
+    """
+    start, nudges = np.log([near.length, near.noise / near.signal]), NUDGE * np.eye(2)
+
+    def value_and_slopes(points: Points, logs: Floats) -> tuple[float, Floats, Floats]:
+        """The log signal variance, and the gradients of that and of the likelihood."""
+        tried = [
+            profile_likelihood(length, ratio, points) for length, ratio in np.exp([logs, *(logs + nudges)])
+        ]
+        values = np.array([(np.log(kernel.signal), likelihood) for kernel, likelihood in tried])
+        of_signal, of_likelihood = (values[1:] - values[0]).T / NUDGE
+        return values[0, 0], of_signal, of_likelihood
+
+    slopes = [value_and_slopes(sample, start) for sample in samples]
+    further = [value_and_slopes(samples[0], start + 100 * nudge)[2] for nudge in nudges]
+    curvature = (slopes[0][2] - further) / (100 * NUDGE)
+    curvature = (curvature + curvature.T) / 2
+    # Where the likelihood is nearly flat, as at a bound, one step says nothing of its maximum.
+    if np.linalg.eigvalsh(curvature)[0] < MIN_CURVATURE:
+        return [fit(sample, near) for sample in samples]
+    kernels = []
+    for log_signal, of_signal, of_likelihood in slopes:
+        step = np.linalg.solve(curvature, of_likelihood).clip(-0.5, 0.5)
+        (length, noise_ratio), signal = np.exp(start + step), np.exp(log_signal + of_signal @ step)
+        kernels.append(Kernel(length, signal, noise_ratio * signal))
+    return kernels
 
 
 def predict(kernel: Kernel, points: Points, future: Floats) -> tuple[Floats, Floats]:

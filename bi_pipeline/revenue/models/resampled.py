@@ -46,9 +46,8 @@ def time_axis(series: Series, horizon: int) -> Floats:
 
 def averaged_kernel(points: _banded_gp.Points, random: np.random.Generator) -> _banded_gp.Kernel:
     samples = [points.at(stratified_indices(len(points.y), random)) for _ in range(REPEATS)]
-    # The samples are alike, so the first one's fit is a close start for all.
     start = _banded_gp.fit(samples[0], _banded_gp.grid_search(samples[0]))
-    kernels = [astuple(_banded_gp.fit(sample, start)) for sample in samples]
+    kernels = [astuple(kernel) for kernel in _banded_gp.refit(samples, start)]
     return _banded_gp.Kernel(*np.mean(kernels, axis=0).tolist())
 
 

@@ -16,6 +16,15 @@ def measure(full):
     closes = series.values[series.observed]
     next_close(closes, full)
     many_closes(closes)
+    sizes(closes)
+
+
+def sizes(closes):
+    rows = []
+    for count in (100, 250, 500, 1000, 2200):
+        points = numbered((closes[-count:] - closes[-count:].mean()) / closes[-count:].std())
+        rows.append([count, *(f"{timed(fit, points)[1]:.3f}" for fit in (full_fit, resampled_fit))])
+    print_table(["Closes", "Full fit, seconds", "`resampled`, seconds"], rows)
 
 
 def numbered(values):

@@ -49,6 +49,14 @@ def test_a_fit_finds_scikit_learns_optimum(uneven):
     )
 
 
+def test_one_newton_step_gives_each_sample_nearly_its_own_fit():
+    points, random = drawn(np.arange(800.0)), np.random.default_rng(0)
+    samples = [points.at(resampled.stratified_indices(800, random)) for _ in range(4)]
+    first = _banded_gp.fit(samples[0], TRUE)
+    for sample, kernel in zip(samples, _banded_gp.refit(samples, first), strict=True):
+        assert astuple(kernel) == pytest.approx(astuple(_banded_gp.fit(sample, first)), rel=0.03)
+
+
 @given(st.integers(20, 5000))
 def test_a_sample_takes_one_point_from_each_of_the_consecutive_parts(n):
     sample = resampled.stratified_indices(n, np.random.default_rng(n))
