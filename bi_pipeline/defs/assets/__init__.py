@@ -2,13 +2,22 @@
 
 import dagster as dg
 
-from bi_pipeline.defs.assets import audit, cases, filter, payroll, payroll_publication, registries, revenue
+from bi_pipeline.defs.assets import (
+    audit,
+    cases,
+    filter,
+    pay_rules,
+    payroll,
+    payroll_publication,
+    registries,
+    revenue,
+)
 from bi_pipeline.defs.decorator import DECLARATIONS, Declaration
 from bi_pipeline.flow.branches import Branch
 from bi_pipeline.flow.configuration import Configuration
 
 _MODULES = {
-    "payroll": (payroll, registries, filter, audit, cases, payroll_publication),
+    "payroll": (payroll, registries, pay_rules, filter, audit, cases, payroll_publication),
     "revenue": (revenue,),
 }
 

@@ -12,6 +12,7 @@ from bi_pipeline.defs.assets.filter import (
     payslip_scores,
     reusable_mixtures,
 )
+from bi_pipeline.defs.assets.pay_rules import pay_rule_changes, pay_rules
 from bi_pipeline.defs.assets.payroll import payslips
 from bi_pipeline.defs.decorator import monthly_asset
 from bi_pipeline.defs.reporting import publication_check_specs
@@ -26,6 +27,7 @@ from bi_pipeline.step import last_months
         filter_loss,
         unusual_payslips,
         cases,
+        pay_rule_changes,
         component_sweep,
         mixture_drift,
         filter_examples,
@@ -43,7 +45,7 @@ def payroll_published(context: AssetExecutionContext, warehouse: WarehouseResour
     kinds={"html", "excel"},
     deps=[
         *(payroll_published, payslips, payroll_mixtures, component_sweep, mixture_drift, payslip_scores),
-        *(findings, filter_loss, unusual_payslips, cases),
+        *(findings, filter_loss, unusual_payslips, cases, pay_rules, pay_rule_changes),
     ],
     earlier={"payslips": last_months(5), "findings": last_months(1)},
     settings=["language", "reports.anonymous"],

@@ -10,6 +10,7 @@ from bi_pipeline.payroll.filter.density import KNEE
 from bi_pipeline.reports.audit import page_data
 from bi_pipeline.reports.audit.case_summary import case_summary
 from bi_pipeline.reports.audit.labels import class_labels, label_missing_fields, severity_labels
+from bi_pipeline.reports.audit.pay_rules import pay_rules_data
 from bi_pipeline.reports.audit.previews import previews
 from bi_pipeline.reports.audit.sheets import sheets
 from bi_pipeline.reports.audit.tables import ReportTables, create_report_tables
@@ -70,6 +71,7 @@ def _render_page(
         "anonymous": anonymous,
         "workbook": workbook,
         "totals": totals,
+        "pay_rules": pay_rules_data(db),
         "case_summary": case_summary(db, tables, month),
         "breakdowns": breakdowns,
         "runs": page_data.trail_runs(db),
