@@ -10,6 +10,8 @@ from bi_pipeline.intake.rows import Row
 
 _BLOCK_BYTES = 2**20
 _MAX_SPAN = 1000
+_TITLES = ("h1", "h2", "h3", "h4", "h5", "h6", "p", "caption")
+_MAX_TITLES = 40
 
 
 def is_html_sheet(member: Member) -> bool:
@@ -36,7 +38,8 @@ class _TableParser(HTMLParser):
         super().__init__()
         self.rows: list[Row] = []
         self.depth = 0
-        self._line = 0
+        self._line = self._titles = 0
+        self._title: str | None = None
         self._cells: dict[int, str] = {}
         self._open_cell: int | None = None
         self._covered: set[tuple[int, int]] = set()
@@ -45,6 +48,7 @@ class _TableParser(HTMLParser):
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         self.depth += tag == "table"
         if tag == "tr":
+            self._end_title()
             self._end_row()
             self._line += 1
         elif tag in ("td", "th"):
@@ -55,6 +59,10 @@ class _TableParser(HTMLParser):
             self._covered |= {(self._line + i, column + j) for i in range(1, down) for j in range(across)}
             self._cells |= dict.fromkeys(range(column, column + across), "")
             self._open_cell = column
+        elif tag in _TITLES and self._open_cell is None and not self._cells and self._title is None:
+            self._title = ""
+        elif tag == "sup":
+            self.handle_data("(")
         elif tag == "br":
             self.handle_data(" ")
 
@@ -64,10 +72,23 @@ class _TableParser(HTMLParser):
             self._open_cell = None
         elif tag in ("tr", "table"):
             self._end_row()
+        elif tag == "sup":
+            self.handle_data(")")
+        elif tag in _TITLES:
+            self._end_title()
 
     def handle_data(self, data: str) -> None:
         if self._open_cell is not None:
             self._cells[self._open_cell] += data
+        elif self._title is not None:
+            self._title += data
+
+    def _end_title(self) -> None:
+        """The headings and paragraphs above the table are its titles."""
+        text, self._title = " ".join((self._title or "").split()), None
+        if self._line == self._titles < _MAX_TITLES and any(map(str.isalpha, text)):
+            self._line = self._titles = self._line + 1
+            self.rows.append(Row(self._line, (text,)))
 
     def _end_row(self) -> None:
         if self._cells:

@@ -15,12 +15,14 @@ def unaccented(text: str) -> str:
 
 def fold_words(name: str) -> str:
     """As `fold`, and `MesFolha` as `mes_folha`."""
-    return fold(re.sub(r"(?<=[a-zà-ÿ])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", name))
+    return fold(
+        re.sub(r"(?<=[a-zà-ÿ])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})|(?<=[^\W\d]{4})(?=\d)", " ", name)
+    )
 
 
 def without_marks(name: str) -> str:
     """`Total líquido * (14) (R$)` as `Total líquido`: without footnote marks and the unit."""
-    marks = r"(\s*([(\[](\d\d?|[a-zA-Z*]|[ivxIVX]+|R\$)[)\]]|[*¹²³⁴⁵⁶⁷⁸⁹⁰]))+$"
+    marks = r"(\s*([(\[](\d\d?|[a-zA-Z*]|[ivxIVX]+|R\$)[)\]]|\*\d{0,2}|[¹²³⁴⁵⁶⁷⁸⁹⁰]))+$"
     return re.sub(marks, "", name[:500]) or name
 
 

@@ -55,7 +55,7 @@ def apply_breakdowns(
             notes.append(f"{label} breaks down R$ {used:,.2f} of {listed}, and adds no money.")
         if total != used:
             notes.append(
-                f"R$ {total - used:,.2f} in {label} do not add up to the item of the payroll that they should "
+                f"R$ {total - used:,.2f} in {label} do not add up to the payroll's item that they should "
                 "be part of, and are left out. Check them against the source."
             )
     return payrolls, notes

@@ -65,7 +65,8 @@ def count_lines(
 
 def count_breakdown_lines(db: Database, loaded: LoadedPayroll, month: str) -> LineCounts:
     [(total, in_month)] = db.execute(
-        f"SELECT sum(line_count), coalesce(sum(line_count) FILTER (month = ?), 0) FROM {loaded.tables.payslips}",
+        f"SELECT sum(line_count), coalesce(sum(line_count) FILTER (month = ?), 0) "
+        f"FROM {loaded.tables.payslips}",
         [month],
     ).fetchall()
     return _line_counts(loaded.report, month, in_month, total - in_month, 0)

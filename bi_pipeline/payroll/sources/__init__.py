@@ -1,7 +1,8 @@
 """Payroll sources, recognised from their content.
 
-A table is read with a layout from `layouts/`, or else with one that is inferred. Any other format is a module here that defines
-`detect_payrolls(members, layouts) -> list[DetectedPayroll]` and ignores the members it does not recognise.
+A table is read with a layout from `layouts/`, or else with one that is inferred. Any other format is a
+module here that defines `detect_payrolls(members, layouts) -> list[DetectedPayroll]` and ignores the members
+it does not recognise.
 """
 
 import importlib

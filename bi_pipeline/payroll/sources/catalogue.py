@@ -82,7 +82,7 @@ def _first_error(layout: Layout) -> str | None:
             wide == ("amount" in layout.columns)
         ),
         "a table with one row per item needs rubric under [columns].": (
-            not layout.is_long and not set(ITEM_FACTS).isdisjoint(layout.columns)
+            not layout.is_long and bool(set(ITEM_FACTS).intersection(layout.columns) - {"earned_month"})
         ),
         "a table with one row per item needs person_id, cpf or name under [columns], or a key.": (
             layout.is_long and not layout.key and not {"person_id", "cpf", "name"} & set(layout.columns)

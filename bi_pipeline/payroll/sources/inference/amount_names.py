@@ -141,7 +141,7 @@ def name_side(name: str) -> tuple[int, str]:
     """The side that a rubric's name suggests, and its class on that side."""
     words = fold_words(name)
     income, deduction = (RubricTable().classify([name], kind) for kind in ("income", "deduction"))
-    if re.search(r"(antes|sem|s)_(d[aeo]s?_)?(desc|deduc)", words):
+    if re.search(r"(^|_)(antes|sem|s)_(d[aeo]s?_)?(desc|deduc)", words):
         return 1, UNKNOWN
     is_tax = deduction in ("irrf", "pss", "ceiling_cut", "thirteenth_ceiling_cut", "alimony", "loan")
     is_refund = re.match(r"abono|devol|restit|ressarc", words) and income != UNKNOWN

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bi_pipeline.intake.identities import Cents, Identity, find_identity
 from bi_pipeline.payroll.sources.inference.amount_names import Amount, Role
@@ -26,6 +27,12 @@ class Arithmetic:
     """The columns that give the net. Empty if none do."""
     share: float = 0.0
     """The share of the rows in which they do."""
+    apart: Signs = field(default_factory=dict)
+    """The columns that give another net, such as that of the 13th salary."""
+
+    @property
+    def turnover(self) -> int:
+        return sum(term.size for term in self.terms)
 
     def roots(self, amounts: Sequence[Amount]) -> list[Amount]:
         """Those that are neither the net nor part of a subtotal."""
@@ -62,20 +69,16 @@ def find_arithmetic(amounts: Sequence[Amount]) -> Arithmetic:
     tried = [_with_net(amounts, net) for net in named]
     if proved := [each for each in tried if each.terms]:
         # Of a net after taxes and a net after loans too, the second is what was paid.
-        return max(
-            proved,
-            key=lambda each: (
-                each.share > 0.9,
-                -sum(each.terms[term] < 0 and -term.size for term in each.terms),
-                each.share,
-            ),
-        )
+        best = max(proved, key=lambda each: (each.share > 0.9, each.turnover))
+        for other in proved:
+            best.apart |= other.terms if best.terms.keys().isdisjoint(other.terms) else {}
+        return best
     for net in _unnamed_nets(amounts, bool(named)):
         found = _with_net(amounts, net)
-        if -1 in found.terms.values() and found.share > 0.8 and _is_like_a_net(found, net):
+        if found.share > 0.8 and _is_like_a_net(found, net):
             return found
-    return (
-        max(tried, key=lambda each: each.net.size if each.net else 0) if tried else _with_net(amounts, None)
+    return max(tried, key=lambda each: each.net.size if each.net else 0, default=None) or _with_net(
+        amounts, None
     )
 
 
@@ -93,21 +96,17 @@ def _unnamed_nets(amounts: Sequence[Amount], is_one_named: bool) -> list[Amount]
 
 def _is_like_a_net(found: Arithmetic, net: Amount) -> bool:
     """Any part of a total is that total less the other parts. A net is not: it follows what it comes from."""
-    added = [term for term, sign in found.terms.items() if sign > 0]
-    subtracted = [term for term, sign in found.terms.items() if sign < 0]
-    if any(found.side(term) < 0 for term in subtracted):
-        return True
-    is_last = all(term.position < net.position for term in added)
-    return is_last and not any(found.side(term) > 0 for term in subtracted) and not net.side
+    sides = {found.side(term) for term, sign in found.terms.items() if sign < 0}
+    is_last = all(term.position < net.position for term, sign in found.terms.items() if sign > 0)
+    is_mostly_deductions = (
+        sum(found.side(term) * term.size for term, sign in found.terms.items() if sign < 0) < 0
+    )
+    return is_mostly_deductions or (sides == {0} and is_last and not net.side)
 
 
 def _with_net(amounts: Sequence[Amount], net: Amount | None) -> Arithmetic:
-    found = Arithmetic(net=net)
-    others = [
-        each
-        for each in amounts
-        if each is not net and (each.role is not Role.NET or (net and net.role is not Role.NET))
-    ]
+    found, is_named = Arithmetic(net=net), net is None or net.role is Role.NET
+    others = [each for each in amounts if each is not net and (each.role is not Role.NET or not is_named)]
     _add_subtotals(found, others)
     if net is None:
         return found
@@ -122,7 +121,7 @@ def _with_net(amounts: Sequence[Amount], net: Amount | None) -> Arithmetic:
         is_reversed = (
             len(signs) > 1
             and all(sign > 0 for sign in signs.values())
-            and any(found.side(term) < 0 and term.is_generic | term.is_total for term in signs)
+            and any(found.side(term) < 0 and (term.is_generic or term.is_total) for term in signs)
         )
         if identity.share >= PROOF and identity.share > found.share + 0.02 and not is_reversed:
             found.terms, found.share = signs, identity.share
@@ -183,7 +182,11 @@ def _is_net_plus_deductions(found: Arithmetic, total: Amount, parts: Signs) -> b
 
 
 def _fit(
-    target: Cents, terms: Sequence[Amount], prior: Sequence[int], lowest: Sequence[int], rows: slice | Cents
+    target: Cents,
+    terms: Sequence[Amount],
+    prior: Sequence[int],
+    lowest: Sequence[int],
+    rows: slice | NDArray[np.bool_],
 ) -> Identity:
     columns = np.array([term.values for term in terms], np.int64).reshape(len(terms), len(target)).T
     return find_identity(target[rows], columns[rows], np.array(prior, np.int64), np.array(lowest, np.int64))

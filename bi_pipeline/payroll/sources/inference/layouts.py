@@ -49,7 +49,7 @@ def infer_layout(sample: Sample, as_breakdown: bool = False) -> Draft | NotAPayr
         return NotAPayroll("has no column of amounts.", has_money=False)
     if all(amount.role is Role.NET for amount in money):
         return NotAPayroll(
-            f"has only the net pay, in {quoted(money)}. The ceiling and the taxes apply to the gross, which a "
+            f"has only the net pay, in {quoted(money)}. The ceiling and taxes apply to the gross, which a "
             "net does not show. Ask for an export with the gross."
         )
     if has_person and (rubric := find_rubrics(finder, amounts)):

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from typing import Any
 
 from bi_pipeline.intake.names import fold
-from bi_pipeline.intake.periods import parse_period
 from bi_pipeline.payroll.classes import UNKNOWN
 from bi_pipeline.payroll.sources.inference.amount_names import BASIC_CLASSES, Amount, Role, name_side
 from bi_pipeline.payroll.sources.inference.draft import Draft
@@ -17,16 +16,21 @@ from bi_pipeline.payroll.sources.tables.wording import loose_word
 _RUBRIC = r"(.*_)?(rubrica?|verba|evento|item|provento|lancamento|detalhamento)s?(_.*)?"
 _CODE = r"(.*_)?(cod|codigo|cd|id|num|nr|nu)(_.*)?"
 _NOT_A_RUBRIC = r".*(cargo|funcao|lotac|setor|vinculo|situac|orgao|folha|regime).*"
+_TYPE_OF_PAYSLIP = r"(?i)(folha|mensal|normal|pagamento mensal)\b.*"
 _MAX_KINDS = 8
 _MAX_LISTED = 200
 
 
 def find_rubrics(finder: FactFinder, amounts: Sequence[Amount]) -> Column | None:
     """The column that names each row's item, if the table has a row per item."""
-    if (
-        not 0
-        < sum(amount.is_money and amount.role is Role.RUBRIC and amount.size > 0 for amount in amounts)
-        <= 3
+    paid = [amount for amount in amounts if amount.is_money and amount.size]
+    totals = [amount for amount in paid if amount.role in (Role.GROSS, Role.NET)]
+    if not 0 < sum(amount.role is Role.RUBRIC for amount in paid) <= 3:
+        return None
+    # A long table that states a payslip's totals repeats them on each of its rows.
+    person = next(finder.columns[fact] for fact in ("person_id", "name", "cpf") if fact in finder.columns)
+    if any(
+        len(set(zip(person.texts, each.written, strict=True))) > 0.7 * len(person.texts) for each in totals
     ):
         return None
     texts = [each for each in finder.free if is_text(each) and not each.is_named(_NOT_A_RUBRIC)]
@@ -34,7 +38,8 @@ def find_rubrics(finder: FactFinder, amounts: Sequence[Amount]) -> Column | None
     likely = [
         each
         for each, share in scores.items()
-        if each.is_named(_RUBRIC) or (share > 0.5 and len(each.distinct) > 1)
+        if (each.is_named(_RUBRIC) and each.share(_TYPE_OF_PAYSLIP) < 0.5)
+        or (share > 0.5 and len(each.distinct) > 1 and person.is_repeated)
     ]
     codes = [each for each in finder.free if each.is_named(_RUBRIC) and each.is_named(_CODE) and each.filled]
     return max(
@@ -65,27 +70,22 @@ def infer_long(sample: Sample, finder: FactFinder, rubric: Column, amounts: Sequ
         _add_kind(draft, sample, finder, rubric, amount)
     if net := next((each for each in money if each.role is Role.NET), None):
         draft.facts["stated_net"] = net.name
-    finder.take(
-        "earned_month",
-        [r"(.*_)?(compet[a-z]*|ref[a-z]*|mes)(_.*)?"] * ("month" in finder.facts),
-        lambda each: (
-            any((period := parse_period(text)) and period.month for text in each.distinct)
-            and not each.has_cents
-        ),
-    )
     _add_key(draft, finder)
     return draft
 
 
 def _add_kind(draft: Draft, sample: Sample, finder: FactFinder, rubric: Column, amount: Amount) -> None:
     sides = {text: name_side(text) for text in rubric.distinct}
+    withheld = amount.written[[bool(text) and sides[text][0] < 0 for text in rubric.texts]] < 0
     for column in sorted(finder.free, key=lambda each: not _is_kind(each)):
         if column.filled and not column.has_cents and (kinds := _kinds(sample, column, rubric, sides)):
             values = {f"^{fold(text)}$": kind for text, kind in kinds.items() if fold(text)}
+            if withheld.size and 0.1 < withheld.mean() < 0.9:
+                draft.values["deduction_sign"] = "either"
             is_signs = len(values) < len(kinds)
             draft.facts["kind"] = column.name if is_signs else {"column": column.name, "values": values}
             return
-    if (amount.written < 0).sum() > 0.02 * len(amount.written):
+    if withheld.mean() > 0.5 if withheld.size else (amount.written < 0).mean() > 0.02:
         return
     names = sample.all_values(rubric)
     deductions = [text for text in names if name_side(text)[0] < 0]
@@ -94,12 +94,12 @@ def _add_kind(draft: Draft, sample: Sample, finder: FactFinder, rubric: Column, 
         {"column": rubric.name, "values": values, "value": "income"} if values else {"value": "income"}
     )
     if not deductions and not any(each in BASIC_CLASSES for _, each in sides.values()):
-        draft.values["breakdown"] = any(side for side, _ in sides.values())
+        draft.values |= {"breakdown": True} if any(side for side, _ in sides.values()) else {}
     if not draft.values.get("breakdown") and (unknown := [text for text in names if not name_side(text)[0]]):
         listed = ", ".join(f'"{text}"' for text in unknown[:10])
         draft.questions.append(
-            f"Which rubrics are deductions? No column or sign says, nor do the names of {len(unknown):,}, such "
-            f"as {listed}. The draft takes those for earnings; list any deduction under kind."
+            f"Which rubrics are deductions? No column or sign says, nor do {len(unknown):,} of their names, "
+            f"such as {listed}. The draft takes those for earnings; list any deduction under kind."
         )
 
 

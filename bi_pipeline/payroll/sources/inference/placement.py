@@ -1,7 +1,7 @@
 """Gives each column of amounts its place in the payslip: by the arithmetic first, and else by its name."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -49,7 +49,7 @@ class Placement:
 
 
 def place(amounts: Sequence[Amount], arithmetic: Arithmetic) -> Placement:
-    """Where the net proves nothing, an earning is taken to be in the gross unless the net is then too high."""
+    """Unless the net says otherwise, an earning for which the gross has room is taken to be part of it."""
     options = [_place(amounts, arithmetic, nests) for nests in (True, False)[: 2 - bool(arithmetic.terms)]]
     excess = [int((option.unexplained() < -TOLERANCE).sum()) for option in options]
     is_second = excess[0] > few(len(options[0].unexplained())) and 2 * excess[-1] < excess[0]
@@ -58,20 +58,26 @@ def place(amounts: Sequence[Amount], arithmetic: Arithmetic) -> Placement:
 
 def _place(amounts: Sequence[Amount], found: Arithmetic, nests: bool) -> Placement:
     parts = {total: dict(signs) for total, signs in found.parts.items()}
-    placement = Placement(Arithmetic(parts, found.net, found.terms, found.share))
+    placement = Placement(replace(found, parts=parts))
     for total in parts:
         rest = found.remainder(total)
         if (np.abs(rest) > TOLERANCE).sum() <= few(len(rest)):
             placement.exact.add(total)
     roots = sorted(found.roots(amounts), key=lambda each: (not each.is_total, -each.size))
     for root in roots:
-        if found.terms:
+        if root in found.apart:
+            placement.add(root, found.apart[root], is_outside=True)
+        elif found.terms:
             _place_by_net(placement, root)
         elif root is _top(found, roots, 1) or root is _top(found, roots, -1):
             placement.add(root, -1 if found.side(root) < 0 else 1)
     for root in roots:
-        if root not in placement.signs and root.is_money:
-            (_place_by_name if root.size else _place_empty)(placement, root, amounts, nests)
+        if root in placement.signs or not root.is_money:
+            continue
+        if root.size:
+            _place_by_name(placement, root, amounts, nests)
+        else:
+            _place_empty(placement, root, amounts)
     return placement
 
 
@@ -95,7 +101,7 @@ def _top(found: Arithmetic, roots: Sequence[Amount], side: int) -> Amount | None
     if side > 0 and (gross := [each for each in own if each.role is Role.GROSS]):
         return max(gross, key=lambda each: each.size)
     largest = max(own, key=lambda each: each.size, default=None)
-    if largest is None or len(own) == 1:
+    if largest is None or (len(own) == 1 and side > 0):
         return largest
     has_basic_pay = any(each.item_class in BASIC_CLASSES for each in own if each is not largest)
     is_total = largest.is_total and (side < 0 or largest.item_class in ("unknown", *BASIC_CLASSES))
@@ -132,7 +138,7 @@ def _place_by_name(placement: Placement, amount: Amount, amounts: Sequence[Amoun
         placement.add(amount, -side if amount.is_negative and side > 0 else side, is_outside)
 
 
-def _place_empty(placement: Placement, amount: Amount, amounts: Sequence[Amount], nests: bool) -> None:
+def _place_empty(placement: Placement, amount: Amount, amounts: Sequence[Amount]) -> None:
     """A rubric that nobody had this month goes where its neighbours are."""
     found = placement.arithmetic
     if amount.role is not Role.RUBRIC or _is_paid_elsewhere(amount, amounts):
@@ -174,7 +180,7 @@ def _is_copy(placement: Placement, amount: Amount) -> bool:
 
 
 def _is_paid_elsewhere(amount: Amount, amounts: Sequence[Amount]) -> bool:
-    """The CNJ's model ends with the pay from the home agency and per diems, neither of them on this payroll."""
+    """The CNJ's model ends with pay from the home agency and per diems, which are not on this payroll."""
     has_home_pay = any(each.item_class == "other_agency_pay" for each in amounts)
     return has_home_pay and (amount.item_class == "other_agency_pay" or amount.column.is_named("diarias?"))
 
@@ -187,12 +193,11 @@ def _is_indemnity_after_net(amount: Amount, amounts: Sequence[Amount], net: Amou
 
 
 def _is_information(placement: Placement, deduction: Amount) -> bool:
-    """Whether a column named like a deduction is not one: it is larger than the pay, or was not subtracted."""
+    """Whether a column named like a deduction is none: it exceeds the pay, or was not subtracted."""
     found = placement.arithmetic
     if _net_holds_without(placement, deduction):
-        return (
-            found.net is not None and deduction.position < found.net.position
-        ) or "ceiling" in deduction.item_class
+        is_before_net = found.net is not None and deduction.position < found.net.position
+        return is_before_net or "ceiling" in deduction.item_class
     earnings = {each: 1 for each in found.roots(list(placement.signs)) if placement.signs[each] > 0}
     gross = signed_sum(earnings, len(deduction.values))
     return bool(earnings) and (deduction.values > gross).mean() > 0.5

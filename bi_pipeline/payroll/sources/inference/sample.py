@@ -1,6 +1,8 @@
 """The rows of a table from which its layout is inferred."""
 
 import re
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -24,6 +26,8 @@ _MAX_CENTS = 10**13
 @dataclass(frozen=True, eq=False)
 class Column:
     name: str
+    words: str
+    """The name as `lower_case_words`, without a prefix that all names have or a footnote's number."""
     position: int
     headings: tuple[str, ...]
     texts: tuple[str, ...]
@@ -31,9 +35,9 @@ class Column:
     cents: Cents | None
     """0 where a cell is empty. None if the column holds text."""
 
-    @cached_property
-    def words(self) -> str:
-        return fold_words(self.name)
+    @property
+    def is_repeated(self) -> bool:
+        return len(self.distinct) < 0.8 * len(self.filled)
 
     @cached_property
     def filled(self) -> list[str]:
@@ -86,11 +90,20 @@ def take_sample(db: Database, header: Header, scratch: Path) -> Sample:
     rows = db.execute(f"SELECT {', '.join(keys)} FROM {table} ORDER BY line").fetchall()
     texts = {key: tuple(row[index] or "" for row in rows) for index, key in enumerate(keys)}
     cents = _cents(cells, table, [key for key in keys if _holds_numbers(texts[key])])
+    words = _words(header.names)
     columns = (
-        Column(name, index, header.headings[index], texts[key], cents.get(key))
+        Column(name, words[index], index, header.headings[index], texts[key], cents.get(key))
         for index, (key, name) in enumerate(cells.names.items())
     )
     return Sample(header, cells, tuple(columns))
+
+
+def _words(names: Sequence[str]) -> list[str]:
+    words = [re.sub(r"(?<=[a-z]{4})_(?!13)\d\d?$", "", fold_words(name)) for name in names]
+    words = [f"column_{index}" if each == "column" else each for index, each in enumerate(words)]
+    prefix, count = Counter(each.partition("_")[0] for each in words).most_common(1)[0]
+    is_shared = count > 0.8 * len(words) and len(words) > 3 and prefix != "column"
+    return [each.removeprefix(f"{prefix}_") for each in words] if is_shared else words
 
 
 def _holds_numbers(texts: tuple[str, ...]) -> bool:

@@ -23,7 +23,12 @@ def infer_wide(amounts: Sequence[Amount]) -> Draft:
         other = place(unsigned, find_arithmetic([amount for amount in unsigned if amount.size]))
         if other.arithmetic.terms:
             placement, values = other, {"deduction_sign": "either"}
+    guess = _guess_gross(placement)
     draft = Draft(values | _sections(placement))
+    if guess:
+        draft.questions.append(
+            f'Is "{guess.name}" the gross? No sum or name says which columns are pay, and it is the largest.'
+        )
     if net := placement.arithmetic.net:
         draft.facts["stated_net"] = net.name
         _explain_net(draft, placement, net)
@@ -37,6 +42,18 @@ def infer_wide(amounts: Sequence[Amount]) -> Draft:
     return draft
 
 
+def _guess_gross(placement: Placement) -> Amount | None:
+    """If nothing is known to be an earning, take the largest memo for one."""
+    candidates = [each for each in placement.memos if each.role is not Role.NET and each.side >= 0]
+    if not candidates or any(sign > 0 and each.size for each, sign in placement.signs.items()):
+        return None
+    guess = max(candidates, key=lambda each: each.size)
+    placement.add(guess, 1)
+    placement.memos = [each for each in placement.memos if each not in placement.signs]
+    placement.undecided = [each for each in placement.undecided if each not in placement.signs]
+    return guess
+
+
 def is_breakdown(amounts: Sequence[Amount]) -> bool:
     """Whether a table has only such amounts as come on top of a salary, or only deductions."""
     money = [amount for amount in amounts if amount.is_money]
@@ -45,7 +62,7 @@ def is_breakdown(amounts: Sequence[Amount]) -> bool:
         or (amount.side >= 0 and (amount.is_generic or amount.item_class in BASIC_CLASSES))
         for amount in money
     )
-    sides = {amount.side for amount in money} - {0}
+    sides = {amount.side for amount in money if amount.size} - {0}
     return not is_payroll and len(sides) == 1 and any(amount.item_class != UNKNOWN for amount in money)
 
 
@@ -152,7 +169,7 @@ def _explain_net(draft: Draft, placement: Placement, net: Amount) -> None:
     elif not placement.arithmetic.terms and lower + higher > few(len(rest)):
         draft.values["memos"] = [*draft.values.get("memos", ()), draft.facts.pop("stated_net")]
         draft.questions.append(
-            f'What makes up "{net.name}"? No sum or difference of the other columns gives it: by their names, '
+            f'What makes up "{net.name}"? No sum or difference of the other columns gives it. By name, '
             f"it is too high in {higher:,} and too low in {lower:,} of {len(rest):,} rows tried. The draft "
             "goes by the names and keeps the net as a memo. Check its [income] and [deductions]."
         )

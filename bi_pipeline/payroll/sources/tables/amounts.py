@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 from bi_pipeline.payroll.classes import UNKNOWN
 from bi_pipeline.payroll.sources.layout import AmountColumn, Layout
-from bi_pipeline.payroll.sources.tables.notes import quoted
 from bi_pipeline.payroll.sources.tables.signs import deduction_sign, positive_deduction_sql
 from bi_pipeline.warehouse.database import Database
 from bi_pipeline.warehouse.schema import MONEY
@@ -55,7 +54,8 @@ def row_items(db: Database, rows: str, layout: Layout, columns: Mapping[str, str
         kind = "income" if name in layout.income else "deduction"
         items.append(Item(name, kind, amount, column, f"-{rest}" if column.includes else None))
     if layout.derive_deductions:
-        rest = f"coalesce({net_sql(item for item in items if not item.column.outside_stated_net)} - stated_net, 0)"
+        computed = net_sql(item for item in items if not item.column.outside_stated_net)
+        rest = f"coalesce({computed} - stated_net, 0)"
         # Beside stated deductions, a net that is too high is left to show as a finding.
         amount = f"greatest({rest}, 0)" if deductions else rest
         items.append(Item(DERIVED, "deduction", amount, AmountColumn(item_class=UNKNOWN)))
@@ -69,32 +69,6 @@ def sum_sql(amounts: Iterable[str]) -> str:
 
 def net_sql(items: Iterable[Item]) -> str:
     return sum_sql(item.amount if item.kind == "income" else f"-({item.amount})" for item in items)
-
-
-def item_notes(db: Database, rows: str, items: Iterable[Item], label: str) -> list[str]:
-    """Notes on the memos, and on each total that is below its parts."""
-    notes = []
-    for item in items:
-        if item.kind == "memo":
-            [(total,)] = db.execute(f"SELECT sum({item.amount}) FROM {rows}").fetchall()
-            note = f"{label}: {quoted([item.name])} (R$ {total or 0:,.2f}) is not counted as pay; it is kept as a memo."
-            notes += [note] if total else []
-        elif item.shortfall:
-            [(count, line, total)] = db.execute(
-                f"SELECT count(*), min(line), sum({item.shortfall}) FROM {rows} WHERE {item.shortfall} > 0.01"
-            ).fetchall()
-            outcome = (
-                "The parts count."
-                if item.column.never_negative
-                else "The total counts, and the difference is a negative item. If the total leaves out a part, "
-                "take that part out of its includes."
-            )
-            if count:
-                notes.append(
-                    f"{label}: {quoted([item.name])} is below the sum of its parts in {count:,} of the rows, "
-                    f"from line {line}, by R$ {total:,.2f} in all. {outcome}"
-                )
-    return notes
 
 
 def _count_signs(db: Database, rows: str, columns: Mapping[str, str]) -> dict[str, list[int]]:

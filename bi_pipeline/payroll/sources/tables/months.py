@@ -7,13 +7,13 @@ from bi_pipeline.errors import InputError
 from bi_pipeline.intake.dates import join_periods, parse_periods
 from bi_pipeline.intake.header import Header
 from bi_pipeline.intake.names import fold
-from bi_pipeline.intake.periods import month_in_name
+from bi_pipeline.intake.periods import month_in_name, month_number
 from bi_pipeline.intake.rows import is_timestamp_title
 from bi_pipeline.month import Month
 from bi_pipeline.payroll.sources.layout import Layout
 from bi_pipeline.payroll.sources.tables.columns import spellings
 
-_SAYS_MONTH = re.compile(r"(^|_)(referencia|competencia|mes|folha)(_|$)")
+_SAYS_MONTH = re.compile(r"(^|_)(referencia|competencia|mes|folha|periodo)(_|$)")
 
 
 def single_month(layout: Layout, header: Header) -> Month | None:
@@ -48,6 +48,18 @@ def month_of_file(header: Header, trusts_titles: bool = False) -> Month:
         f"{preview.label} has no column for the month, and its name gives none. Pass --month YYYY-MM, "
         "or put the month in the file's name."
     )
+
+
+def missing_year(layout: Layout, header: Header) -> str | None:
+    """The year of a table whose column of months gives none: the user's, or that of its name or a title."""
+    if "year" in layout.columns or not month_number(_first_cell(layout, header, "month") or ""):
+        return None
+    preview = header.preview
+    titles = map(_before_timestamp, header.titles)
+    for text in (preview.member.options.month, preview.sheet, preview.member.name, *titles):
+        if len(years := set(re.findall(r"(?<!\d)(?:19|20)\d\d(?=(?:\d\d)?(?!\d))", text or ""))) == 1:
+            return str(years.pop())
+    raise InputError(f"{preview.label} has months without a year. Put the year in the file's name.")
 
 
 def _before_timestamp(title: str) -> str:

@@ -1,13 +1,14 @@
 """Notes on a table as it was read: what was understood, and every amount that is not in the payslips."""
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 
 from bi_pipeline.intake.cells import Cells
 from bi_pipeline.intake.header import Header
 from bi_pipeline.intake.rows import is_number
 from bi_pipeline.payroll.sources.base import PayrollTables
 from bi_pipeline.payroll.sources.layout import Layout
+from bi_pipeline.payroll.sources.tables.amounts import Item
 from bi_pipeline.payroll.sources.tables.columns import spellings
 from bi_pipeline.warehouse.database import Database
 
@@ -54,6 +55,35 @@ def unread_money_note(cells: Cells, read: Collection[str]) -> list[str]:
     return [note] if unread else []
 
 
+def item_notes(db: Database, rows: str, items: Sequence[Item], label: str, is_inferred: bool) -> list[str]:
+    """Notes on the memos, and on each total that is not the sum of its parts."""
+    notes = []
+    for item in items:
+        name = f"{label}: {quoted([item.name])}"
+        if item.kind == "memo" and (found := _count(db, rows, f"abs({item.amount})")):
+            notes.append(f"{name} is not counted as pay, but kept as a memo. It has amounts {found}.")
+        if item.shortfall and (found := _count(db, rows, item.shortfall)):
+            outcome = (
+                "The parts count."
+                if item.column.never_negative
+                else "The total counts, and the difference is a negative item. If the total leaves a part "
+                "out, take that part out of its includes."
+            )
+            notes.append(f"{name} is below the sum of its parts {found}. {outcome}")
+        if item.shortfall and is_inferred and (found := _count(db, rows, item.amount)):
+            notes.append(
+                f"{name} is above the sum of its parts {found}. The total counts, and is taken to include "
+                f"{quoted(item.column.includes)}."
+            )
+    return notes
+
+
+def _count(db: Database, rows: str, amount: str) -> str:
+    query = f"SELECT count(*), min(line), sum({amount}) FROM {rows} WHERE {amount} > 0.01"
+    [(count, line, total)] = db.execute(query).fetchall()
+    return f"in {count:,} of the rows, from line {line}: R$ {total:,.2f} in all" if count else ""
+
+
 def describe(db: Database, layout: Layout, tables: PayrollTables, label: str) -> list[str]:
     """What an inferred layout takes each column for, and how far the file's own sums bear that out."""
     facts = (
@@ -81,11 +111,12 @@ def describe(db: Database, layout: Layout, tables: PayrollTables, label: str) ->
 def _proof(db: Database, layout: Layout, tables: PayrollTables) -> str:
     if layout.derive_deductions:
         listed = (
-            "The deductions that it lists fall short of"
-            if layout.deductions
-            else "It lists no deductions, only"
+            "The deductions that it lists do not explain" if layout.deductions else "No deduction explains"
         )
-        return f"{listed} the gross less the net, so the difference is taken as a deduction. No sum proves the earnings."
+        return (
+            f"{listed} the net, so what is missing counts as a deduction. The net then proves nothing: "
+            "check the earnings above."
+        )
     if "stated_net" not in layout.columns:
         [(deductions,)] = db.execute(f"SELECT sum(deductions) FROM {tables.payslips}").fetchall()
         return "It states no net to check the reading against" + (

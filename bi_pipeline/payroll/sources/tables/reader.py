@@ -18,7 +18,7 @@ from bi_pipeline.payroll.sources.layout import FactSource, Layout
 from bi_pipeline.payroll.sources.tables.columns import pay_table_columns, spellings
 from bi_pipeline.payroll.sources.tables.facts import FactParser
 from bi_pipeline.payroll.sources.tables.long import read_long
-from bi_pipeline.payroll.sources.tables.months import month_of_file
+from bi_pipeline.payroll.sources.tables.months import missing_year, month_of_file
 from bi_pipeline.payroll.sources.tables.notes import describe, possible_amounts, unread_money_note
 from bi_pipeline.payroll.sources.tables.person_ids import person_id_sql
 from bi_pipeline.payroll.sources.tables.register import join_register
@@ -41,14 +41,7 @@ def read_table(
     read = {key for key, name in cells.names.items() if fold(name) in map(fold, named)}
     cells, notes = _skip_unpaid(layout, cells)
     notes += unread_money_note(cells, read)
-    stated = title_facts(pay) if layout.inferred else {}
-    constants = {fact: (FactSource(value=value),) for fact, value in stated.items()}
-    words = {
-        fact: (*layout.columns[fact], *constants[fact])
-        for fact in ("status", "bond")
-        if fact in constants and fact in layout.columns
-    }
-    facts = FactParser(layout, cells, constants | layout.columns | words)
+    facts = FactParser(layout, cells, _with_titles(layout, pay) if layout.inferred else layout.columns)
     if "month" not in facts.sql:
         facts.sql["month"] = literal(month_of_file(pay, layout.inferred))
     parsed = (read_long if layout.is_long else read_wide)(context, layout, facts)
@@ -82,6 +75,15 @@ def read_table(
         rejected=tuple(sorted(rejected, key=lambda rejection: rejection.line)),
         notes=tuple(notes),
     )
+
+
+def _with_titles(layout: Layout, header: Header) -> dict[str, tuple[FactSource, ...]]:
+    """The layout's facts, and those that the titles give. A title's status or bond fills gaps."""
+    facts = dict(layout.columns)
+    for fact, value in (title_facts(header) | {"year": missing_year(layout, header)}).items():
+        if value and (fact not in facts or fact in ("status", "bond")):
+            facts[fact] = (*facts.get(fact, ()), FactSource(value=value))
+    return facts
 
 
 def _skip_unpaid(layout: Layout, cells: Cells) -> tuple[Cells, list[str]]:

@@ -18,7 +18,9 @@ _WORDS = {
     "status": {"active": "ativos", "retired": "inativos|aposentados", "pensioner": "pensionistas"},
     "bond": {"member": "membros?|memb|magistrados", "intern": "estagiarios", "": "servidores"},
 }
-_SUPPLEMENTARY = re.compile(r"(^|_)(suplementar|complementar|13o?_sal[a-z]*|decimo_terceiro)(_|$)|^13o?$")
+_SUPPLEMENTARY = re.compile(
+    r"(^|_)(suplementar|complementar|13o?_sal[a-z]*|decimo_terceiro)(_|$)|^(13o?|ferias|rescisao|rescisoes)$"
+)
 _MAX_TITLE_WORDS = 14
 
 

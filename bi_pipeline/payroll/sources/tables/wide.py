@@ -7,9 +7,10 @@ from bi_pipeline.errors import InputError
 from bi_pipeline.intake.rows import SkipReason
 from bi_pipeline.payroll.sources.base import PayrollTables, ReadContext
 from bi_pipeline.payroll.sources.layout import Layout
-from bi_pipeline.payroll.sources.tables.amounts import Item, item_notes, net_sql, row_items, sum_sql
+from bi_pipeline.payroll.sources.tables.amounts import Item, net_sql, row_items, sum_sql
 from bi_pipeline.payroll.sources.tables.columns import spellings
 from bi_pipeline.payroll.sources.tables.facts import FactParser
+from bi_pipeline.payroll.sources.tables.notes import item_notes
 from bi_pipeline.payroll.sources.tables.totals import drop_total_rows, total_mismatch
 from bi_pipeline.payroll.sources.tables.typed_rows import ParsedPay, create_typed_rows
 from bi_pipeline.warehouse.schema import MONEY
@@ -38,12 +39,12 @@ def read_wide(context: ReadContext, layout: Layout, facts: FactParser) -> Parsed
     items = row_items(db, rows, layout, columns, label)
     tables = PayrollTables(
         _create_payslips(context, rows, items),
-        _create_items(context, rows, items),
+        _create_items(context, rows, items, "earned_month" in facts.sql),
         _create_rubrics(context, items),
     )
     cells = {facts.column(name) or "": column for name, column in paid.items()}
     notes = [] if rejected else total_mismatch(facts.cells, cells, rows)
-    notes += [] if layout.breakdown else item_notes(db, rows, items, label)
+    notes += [] if layout.breakdown else item_notes(db, rows, items, label, layout.inferred)
     return ParsedPay(tables, rejected, Counter({SkipReason.TOTAL.value: total_rows}), notes)
 
 
@@ -62,12 +63,12 @@ def _create_payslips(context: ReadContext, rows: str, items: Sequence[Item]) -> 
     return view
 
 
-def _create_items(context: ReadContext, rows: str, items: Sequence[Item]) -> str:
+def _create_items(context: ReadContext, rows: str, items: Sequence[Item], is_dated: bool) -> str:
     """A view of the nonzero items of each row. An item's position is its `rubric_number`."""
     view = context.table("items")
     amounts = " UNION ALL ".join(
         f"SELECT line AS payslip_number, {number} AS rubric_number, ({item.amount})::{MONEY} AS amount "
-        f"FROM {rows}"
+        f"{', earned_month' * is_dated} FROM {rows}"
         for number, item in enumerate(items)
     )
     context.db.execute(f"CREATE VIEW {view} AS FROM ({amounts}) WHERE amount <> 0")

@@ -39,12 +39,12 @@ _LOOSE = {
     "kind": {
         "memo": r"memo|inform|neutr|base_de|patronal|encargo",
         "deduction": r"^d$|^2$|descont|deduc|debit|despesa|consigna|retenc",
-        "income": r"^([rpcv1]|base|outras)$|income|earning|rendiment|provent|receita|credit|vantage|venciment|ganho",
+        "income": r"^([rpcv1]|base|outras)$|income|earning|rendim|provent|receita|credit|vantage|vencim",
     },
     "status": {
         "pensioner": r"pensionista|pensao|pensoes|pensioner",
         "retired": r"apos(_|$)|aposent|inativ|reformad|reserva|retired",
-        "active": r"ativ[oa]|active|atividade|exercicio|trabalhando|efetiv|estatut|comission|celetista|contratad",
+        "active": r"ativ[oa]|active|atividade|exercicio|trabalhand|efetiv|estatut|comission|celet|contratad",
     },
     "bond": {
         "intern": r"estagiari|estagio$|bolsista|residente|aprendiz",
@@ -58,14 +58,15 @@ _LOOSE = {
         "commissioned": r"comissi?on|comissao|livre_nomeacao",
     },
     "payslip_type": {
-        "supplementary": r"suplem|complem|13|decimo|natalin|ferias|rescis|adiant|extra|avuls|diferenc|retroat",
+        "supplementary": r"suplem|complem|13|decimo|natalin|ferias|rescis|adiant|extra|diferenc|retroat",
         "normal": r"",
     },
-    "exclusive_dedication": {"true": r"rdidp|dedicacao_exclusiva|^de$|^(true|sim|s|1)$", "false": r""},
+    "exclusive_dedication": {"true": r"rdidp|dedicacao_exclusiva|^(de|sim)$", "false": r""},
 }
 
 BONDS_OF_POSTS = {
-    "^(sub)?(promotora?|procuradora?)_(.*_)?(just|republica|do_trabalho)|^(juiza?|desembargadora?)(_|$)": "member",
+    "^(sub)?(promotora?|procuradora?)_(.*_)?(just|republica|do_trabalho)": "member",
+    "^(juiza?|desembargadora?|promot)(_|$)": "member",
     "^(vice_)?(prefeit[oa]|governadora?)(_|$)|^(vereadora?|deputad[oa]|senadora?)(_|$)": "elected",
     "^(estagiari|bolsista)": "intern",
 }
