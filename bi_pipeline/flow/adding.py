@@ -66,7 +66,7 @@ def _warnings(home: Home, reader: Reader, files: list[ProfiledFile]) -> list[str
     added = files[-1].profile
     months = sorted(added.months.keys() - added.context_months)
     # Revenue from before the first partition still counts as history.
-    ends = months[-1:] if reader.reads_all_history else [months[0], months[-1]]
+    ends = months[-1:] if reader.reads_all_history else months[:1] + months[-1:]
     warnings = [reason for month in dict.fromkeys(ends) if (reason := why_not_runnable(home.settings, month))]
     if reader.branch == "payroll":
         losses = shrinking_months(home, files, months).values()
