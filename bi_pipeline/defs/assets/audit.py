@@ -63,7 +63,7 @@ def _trail_results(configuration: Configuration) -> Inputs:
 
 
 @monthly_asset(
-    group="audit",
+    group="trails",
     kinds={"sql", "duckdb"},
     deps=[payslips, payslip_facts, payslip_scores, LAW],
     tables=[tables.SET_ASIDE_AUDIT, tables.SET_ASIDE_STATUS, tables.SET_ASIDE_UNAUDITED],

@@ -50,6 +50,8 @@ PAYSLIP_FACTS = Table(
         Column(
             "person", "VARCHAR", "Equal for a person's payslips of the month, across sources. Never NULL."
         ),
+        Column("by_name_alone", "BOOLEAN", "Only a name tells the person, so `person` may join namesakes."),
+        Column("may_be_retired", "BOOLEAN", "Nobody is marked retired, and it lacks the allowances of most."),
         Column("left_out", "VARCHAR", "Why no trail judges it: `not_paid`, or a `copy` from another source."),
         Column("post_kind", "VARCHAR", "By the post's title: `teacher`, `health`, `elected` or `other`."),
         Column("second_post_kind", "VARCHAR", "The same for `second_post`."),
@@ -60,6 +62,8 @@ PAYSLIP_FACTS = Table(
 )
 
 _OTHER_AGGREGATES = ("reversals", "meal_items", "rubric_set")
+# A hashed key that comes with no whole CPF was made from the name, which namesakes share.
+_IS_NAME_KEY = "(cpf_valid IS NULL AND regexp_full_match(person_key, '[0-9a-f]{16}'))"
 _WORDS = "hash(category, post, second_post, relationship, pension_kind)"
 
 
@@ -77,12 +81,11 @@ def build_payslip_facts(context: StepContext) -> StepOutput:
         kinship=meaning_sql("concat_ws(' ', relationship, pension_kind)", KINSHIPS),
     )
     db.execute(f"CREATE OR REPLACE TEMP TABLE meanings AS {meanings}")
-    tables = {"sums": sums, "meanings": "meanings", "words": _WORDS}
+    tables = {"sums": sums, "meanings": "meanings", "words": _WORDS, "is_name_key": _IS_NAME_KEY}
     scopes = read_sql(__file__, "sql/scopes.sql", min_payslips=_MIN_PAYSLIPS, **tables)
     db.execute(f"CREATE OR REPLACE TEMP TABLE scopes AS {scopes}")
-    db.execute(
-        f"CREATE OR REPLACE TEMP TABLE people AS {read_sql(__file__, 'sql/people.sql', scopes='scopes')}"
-    )
+    people = read_sql(__file__, "sql/people.sql", scopes="scopes", **tables)
+    db.execute(f"CREATE OR REPLACE TEMP TABLE people AS {people}")
     facts = read_sql(
         __file__,
         "sql/payslip_facts.sql",

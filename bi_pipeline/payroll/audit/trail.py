@@ -26,8 +26,8 @@ HEADER_KEYS = {
     "federal": "`yes` if its law binds only the Union. It is then not applicable to a state or a town.",
     "severity": "Required: `low`, `medium` or `high`.",
     "needs": "Required. Columns and item classes that a source must show, with `,` for and, `|` for or. "
-    "`history` asks for an earlier month of the same agency, "
-    "and `registry.NAME` for a [registry](registries.md).",
+    "`identity` asks for more than a name to tell people apart, `history` for an earlier month of the same "
+    "agency, and `registry.NAME` for a [registry](registries.md).",
     "law": "The law tables that it uses.",
     "looks back": "The earlier months that it reads: a number up to 24, or `year` for those since January.",
     "flags": "For the catalogue: the condition, in words.",
@@ -38,7 +38,8 @@ REQUIRED_KEYS = ("title", "legal basis", "severity", "needs")
 
 HISTORY = "history"
 UNIVERSAL_FIELDS = frozenset({"month", "payslip_id", "category", "gross", "deductions", "net"})
-FIELDS = frozenset({*PAYSLIPS.column_names, *CLASSES, "post_kind", "kinship", HISTORY})
+IMPLIED_FIELDS = frozenset({"identity", "post_kind", "kinship"})
+FIELDS = frozenset({*PAYSLIPS.column_names, *CLASSES, *IMPLIED_FIELDS, HISTORY})
 REGISTRY_PREFIX = "registry."
 
 JOINED_TABLES = {

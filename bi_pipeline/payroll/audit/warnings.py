@@ -141,20 +141,22 @@ def _local_ceilings(context: StepContext, audit: Audit, _: Translator) -> Iterat
     for agency, _source, post, pay in presumed[:MAX_OF_A_KIND]:
         # A town's departments are agencies too, and all of them have the mayor's ceiling.
         name = json.dumps(agency if len(heads) > 1 else "*", ensure_ascii=False)
+        line = f"agency.{name}.ceiling.{month} = {pay:.2f}"
         yield _(
             "Pay was held only to the STF's ceiling. The payslip of {post} suggests a local one of {amount}. "
             "If that is right, write in the home's law/ceiling.toml: {line}",
             post=post,
             amount=money(pay, _.language),
-            line=f"agency.{name}.ceiling.{month} = {pay:.2f}",
+            line=line,
         )
     if not heads and law.body in ("state", "town"):
         scopes = context.db.execute("SELECT agency, source FROM payslip_scopes").fetchall()
         if all(law.is_presumed("ceiling", month, agency or "", source or "") for agency, source in scopes):
+            line = f'agency."*".ceiling.{month} = AMOUNT'
             yield _(
                 "Pay was held only to the STF's ceiling. Write the mayor's or the governor's subsídio in the "
                 "home's law/ceiling.toml: {line}",
-                line=f'agency."*".ceiling.{month} = AMOUNT',
+                line=line,
             )
 
 

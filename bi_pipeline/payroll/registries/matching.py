@@ -7,6 +7,7 @@ from bi_pipeline.errors import InputError
 from bi_pipeline.home import Home
 from bi_pipeline.intake.inputs import InputFile
 from bi_pipeline.month import Month
+from bi_pipeline.payroll.forgotten import pseudonymise
 from bi_pipeline.payroll.person_keys import birth_key_sql
 from bi_pipeline.payroll.registries.columns import WATCH_LIST
 from bi_pipeline.step import StepContext, StepOutput
@@ -68,7 +69,9 @@ def _read_lists(
             if not fault:
                 read = read_list(context.db, each.file, home, context.scratch)
                 named = f"{literal(read.registry)} AS registry, {literal(each.file.name)} AS file"
-                queries.setdefault(read.registry, []).append(f"SELECT *, {named} FROM {read.table}")
+                is_rules = read.registry == WATCH_LIST
+                entries = read.table if is_rules else pseudonymise(context.db, read.table, home)
+                queries.setdefault(read.registry, []).append(f"SELECT *, {named} FROM {entries}")
                 count = read.entries
         except InputError as error:
             fault = str(error)

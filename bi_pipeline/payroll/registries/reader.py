@@ -35,8 +35,8 @@ _CPF = r"\d{3}\.\d{3}\.\d{3}-\d\d|\b\d{11}\b|\*{3}\.?\d{3}\.?\d{3}-?\*\*"
 class ReadList:
     registry: str
     table: str
-    """For people: `line`, `cpf_key`, `link_key`, `birth_key`, `birth_date`, `start_date`, `end_date` and
-    `details`. For a watch list: `line`, `rubric`, `rule`, `other_rubric`, `agency` and `basis`."""
+    """For people: `line`, `person_key` (of a whole CPF), `link_key`, `birth_key`, `birth_date`, `start_date`,
+    `end_date`, `details`. For a watch list: `line`, `rubric`, `rule`, `other_rubric`, `agency`, `basis`."""
     entries: int
     last_entry: Month | None
     """The month of its latest entry, before which it cannot have been drawn up."""
@@ -72,7 +72,7 @@ def read_list(db: Database, file: InputFile, home: Home, scratch: Path) -> ReadL
         )
     [(entries, unlinked, last)] = db.execute(
         f"""
-        SELECT count(*), count(*) FILTER (coalesce(cpf_key, link_key, birth_key) IS NULL),
+        SELECT count(*), count(*) FILTER (coalesce(person_key, link_key, birth_key) IS NULL),
             max(start_date) FILTER (start_date <= ?)
         FROM {table}
         """,
@@ -129,7 +129,7 @@ def _people(cells: Cells, columns: ListColumns) -> tuple[dict[str, str], dict[st
     )
     return {
         # A longer number is a firm's CNPJ.
-        "cpf_key": rf"CASE WHEN NOT regexp_matches({cpf}, '\d{{12}}|/') THEN {cpf_hash_sql(cpf)} END",
+        "person_key": rf"CASE WHEN NOT regexp_matches({cpf}, '\d{{12}}|/') THEN {cpf_hash_sql(cpf)} END",
         "link_key": link_key_sql(cpf, name),
         "birth_key": birth_key_sql(name, dates["birth_date"]),
         **dates,

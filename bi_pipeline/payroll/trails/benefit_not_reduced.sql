@@ -2,7 +2,7 @@
 -- legal basis: Emenda Constitucional 103/2019, art. 24, § 2
 -- confirmed: no
 -- severity: medium
--- needs: person_key, status, benefit_start
+-- needs: identity, status, benefit_start
 -- law: minimum_wage
 -- flags: Someone with a spouse's pension has a lesser retirement or pension that is more than R$ 10 above what
 --   even the largest would keep: all of the first minimum wage, 60% of the second, 40% of the third, 20% of the

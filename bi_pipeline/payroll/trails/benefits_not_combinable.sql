@@ -2,7 +2,7 @@
 -- legal basis: Emenda Constitucional 103/2019, art. 24; Lei 3.765/1960, art. 29
 -- confirmed: no
 -- severity: high
--- needs: person_key, kinship | pension_kind
+-- needs: identity, kinship | pension_kind
 -- flags: One scheme pays a person the pensions of two spouses, or a military pension comes with more than one
 --   other income; the finding is on the smallest pension
 -- spares: two pensions that one spouse left; pensions of different schemes; spouses' pensions that all began

@@ -32,6 +32,7 @@ WITH posts AS (
 SELECT payslip_id, excess AS amount_at_stake,
     format(gettext(
         'The person''s {} posts or pensions pay {} together, above the ceiling of {}.'
-    ), len(pays), money(total), money(ceiling)) AS reason
+    ), len(pays), money(total), money(ceiling))
+        || CASE WHEN by_name_alone THEN ' ' || gettext('Only the name links them.') ELSE '' END AS reason
 FROM compared
 WHERE excess > rounding

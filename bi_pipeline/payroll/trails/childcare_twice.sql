@@ -3,7 +3,7 @@
 -- confirmed: no
 -- federal: yes
 -- severity: medium
--- needs: person_key, childcare
+-- needs: identity, childcare
 -- flags: A person receives the pre-school allowance on several posts; the finding is on the one that pays least
 -- spares: several allowances on one post, which may be for several children; arrears; a post entered or left in
 --   the month. Two parents who both receive it cannot be seen, since no source names the child

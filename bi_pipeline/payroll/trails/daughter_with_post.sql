@@ -3,7 +3,7 @@
 -- confirmed: no
 -- federal: yes
 -- severity: high
--- needs: person_key, kinship
+-- needs: identity, kinship
 -- flags: A pensioner as an unmarried adult daughter holds a permanent public post, or is retired from one
 -- spares: commissioned and temporary posts, and any other whose bond is not stated to be permanent; disabled
 --   daughters; military pensions

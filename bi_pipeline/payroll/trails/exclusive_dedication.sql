@@ -2,7 +2,7 @@
 -- legal basis: Lei 12.772/2012, art. 20, § 2
 -- confirmed: no
 -- severity: high
--- needs: exclusive_dedication
+-- needs: identity, exclusive_dedication
 -- flags: Someone under exclusive dedication holds another active post, or has a job or manages a firm in a
 --   registry of jobs; the finding is on the exclusive post
 -- spares: retirement pay and pensions; a função; several payslips for one post; a post entered or left in

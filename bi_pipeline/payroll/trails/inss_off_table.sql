@@ -7,7 +7,8 @@
 -- flags: A contribution to the general scheme is more than R$ 10 outside the range that its table gives, from
 --   basic pay alone to everything that could bear it. Commissioned and temporary staff and employees
 --   are under that scheme, as is anyone whose rubric is named INSS
--- spares: a second contribution on the 13th salary; a tenth too little in January, on last year's table; too
+-- spares: up to 14% from health and teaching staff, who often have a second contract;
+--   a second contribution on the 13th salary; a tenth too little in January, on last year's table; too
 --   little from health, teaching, elected and commissioned staff, who may have reached the ceiling in another
 --   job, or with a reversal; a local scheme's flat 14%, unless the bond is temporary or an employee's; people
 --   with several payslips, or who may have, where a source has supplementary payslips and no ids; retirees and
@@ -34,7 +35,11 @@ WITH based AS (
             * CASE WHEN month(month_start()) = 1 THEN 0.9 ELSE 1 END, 2) AS low,
         months * greatest(
             inss_due(least(greatest(most_base, thirteenth), general_scheme_ceiling), scope),
-            CASE WHEN coalesce(bond, '') NOT IN ('temporary', 'employee') THEN round(0.14 * most_base, 2) END
+            CASE WHEN coalesce(bond, '') NOT IN ('temporary', 'employee') THEN round(0.14 * most_base, 2) END,
+            -- A second contract is charged from the bracket that the first one reached.
+            CASE WHEN post_kind IN ('health', 'teacher')
+                THEN least(round(0.14 * most_base, 2), inss_due(general_scheme_ceiling, scope))
+            END
         ) AS high
     FROM based
 )

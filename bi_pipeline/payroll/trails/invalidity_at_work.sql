@@ -2,7 +2,7 @@
 -- legal basis: Lei 8.112/1990, arts. 25, I, 186, I; Lei 11.421/2006, art. 1
 -- confirmed: no
 -- severity: medium
--- needs: person_key, retirement_kind | invalidity_allowance
+-- needs: identity, retirement_kind | invalidity_allowance
 -- flags: Someone retired for invalidity, or paid the invalidity allowance, holds an active post or has a job in
 --   a registry of jobs
 -- spares: an elected post; a post entered or left in the month; a job that has ended; supplementary payslips

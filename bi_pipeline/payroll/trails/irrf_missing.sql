@@ -6,8 +6,8 @@
 -- law: irrf, irrf_per_dependant, irrf_simplified_discount, irrf_relief, irrf_relief_taper
 -- flags: No income tax is withheld, though more than R$ 10 is due after every deduction that could lower it
 -- spares: retirees and pensioners, whom a serious illness exempts; where the source marks nobody as
---   retired, those who lack the meal allowance that most receive; up to four dependants, where the source does
---   not count them; supplementary payslips
+--   retired, those who lack the meal allowance or indemnities that most receive; up to four dependants, where the
+--   source does not count them; supplementary payslips
 -- at stake: the least tax due
 
 WITH taxable AS (
@@ -24,14 +24,10 @@ WITH taxable AS (
         round(irrf_due(income - allowances, scope) - greatest(irrf_relief - irrf_relief_taper / 100 * income, 0), 2)
             AS due
     FROM taxable
-), hiding_retirees AS (
-    SELECT scope FROM payslip_facts
-    GROUP BY scope HAVING count(*) >= 10 AND count_if(meal > 0) > count(*) / 2
-        AND NOT coalesce(bool_or(status = 'retired'), false)
 )
 SELECT payslip_id, due AS amount_at_stake,
     format(gettext(
         'No income tax was withheld on taxable pay of {}, though at least {} is due.'
     ), money(income), money(due)) AS reason
 FROM taxed
-WHERE due > 10 AND (meal > 0 OR scope NOT IN (FROM hiding_retirees))
+WHERE due > 10 AND NOT may_be_retired

@@ -5,7 +5,9 @@
 -- needs: pss, basic_pay | subsidio
 -- law: pss, general_scheme_ceiling, irrf
 -- flags: Basic pay or subsídio bears no pension contribution
--- spares: interns, the military, the elected and the seconded, who owe none or pay it elsewhere; commissioned
+-- spares: health staff under the general scheme, who may have reached its ceiling in another job; where the source
+--   marks nobody as retired, those who lack the allowances that most receive;
+--   interns, the military, the elected and the seconded, who owe none or pay it elsewhere; commissioned
 --   staff, where the source marks nobody as seconded; pay far below that of contributing peers, which is a
 --   função's; staff of unknown bond in a category where most pay none; pensioners, who may share one benefit;
 --   retirees up to twice the general scheme's ceiling; a deduction of no known class that may be the
@@ -17,7 +19,8 @@
 WITH based AS (
     SELECT *, basic_pay + subsidio + least(occasional + back_pay, 0) - ceiling_cut - absence AS base
     FROM everyone
-    WHERE pss = 0 AND other_agency_pay = 0
+    WHERE pss = 0 AND other_agency_pay = 0 AND NOT may_be_retired
+        AND NOT (general_scheme AND post_kind IS NOT DISTINCT FROM 'health')
         AND coalesce(bond, '') NOT IN ('intern', 'military', 'elected', 'seconded')
         AND coalesce(status, 'active') IN ('active', 'retired') AND payslip_type IS DISTINCT FROM 'supplementary'
 ), charged AS (

@@ -6,7 +6,8 @@
 -- looks back: year
 -- flags: With this payment, the year's 13th salary, or the advances on it, pass one and three quarters of a
 --   month's pay
--- spares: a half in advance and then the whole, since many sources do not show the half being taken back
+-- spares: a half in advance and then the whole, since many sources do not show the half being taken back; a
+--   first payment in the month of leaving, whose pay is a part
 -- at stake: what exceeds one month's pay, up to this payment
 
 WITH payments AS (
@@ -15,7 +16,8 @@ WITH payments AS (
     FROM history WHERE thirteenth <> 0 OR thirteenth_advance <> 0
     UNION ALL
     SELECT person_key, agency, CASE WHEN thirteenth + thirteenth_advance > 0 THEN payslip_id END,
-        thirteenth, thirteenth_advance, 0, regular_pay + overtime + other_agency_pay + unknown_income
+        thirteenth, thirteenth_advance, 0,
+        CASE WHEN exit_date <= month_end() THEN 0 ELSE regular_pay + overtime + other_agency_pay + unknown_income END
     FROM payslip_facts WHERE thirteenth <> 0 OR thirteenth_advance <> 0 OR person_payslips > 1
 ), people AS (
     SELECT max(payslip_id) AS payslip_id, greatest(sum(thirteenth), sum(thirteenth_advance)) AS total,

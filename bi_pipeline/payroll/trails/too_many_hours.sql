@@ -2,7 +2,7 @@
 -- legal basis: Constituição, art. 37, XVI; Lei 8.112/1990, art. 118, § 2
 -- confirmed: yes
 -- severity: low
--- needs: weekly_hours
+-- needs: identity, weekly_hours
 -- law: max_weekly_hours
 -- flags: A person's active posts add up to more than the weekly limit; the finding is on the smallest.
 --   That is not barred outright, but the agency must show that the schedules fit

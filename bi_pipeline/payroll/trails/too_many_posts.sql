@@ -2,7 +2,7 @@
 -- legal basis: Constituição, art. 37, XVI; Lei 8.112/1990, art. 118; STF, ARE 848.993
 -- confirmed: yes
 -- severity: high
--- needs: person_key
+-- needs: identity
 -- flags: A person is paid for more than two posts, active or retired; the finding is on the smallest
 -- spares: survivors' pensions; a função; a secondment; several payslips for one post; a post entered or left in
 --   the month

@@ -7,7 +7,7 @@
 -- flags: Regular pay, or all pay where none is classified, is more than half above the person's highest of the
 --   three months before
 -- spares: a change of post, status or hours; pay for a função; the 13th salary, holiday pay and back pay; a
---   rise that the category shares; newcomers, whose first month is a part; where nothing is classified and
+--   rise that the category or the agency shares; newcomers, whose first month is a part; where nothing is classified and
 --   the category is too small to tell, a doubling in June, November or December; supplementary payslips
 -- at stake: the rise
 
@@ -41,7 +41,7 @@ WITH current AS NOT MATERIALIZED (
         AND (count(DISTINCT e.month) > 1 OR coalesce(
             strftime(c.entry_date, '%Y-%m') < last_month, last_month = (SELECT min(month) FROM history)
         ))
-), peers AS (
+), categories AS (
     SELECT month, agency, category, count(*) AS people, sum(pay) AS total
     FROM (
         SELECT month, agency, category, pay FROM earlier
@@ -49,16 +49,22 @@ WITH current AS NOT MATERIALIZED (
         SELECT month, agency, category, coalesce(nullif(regular_pay, 0), unknown_income) - position AS pay
         FROM payslip_facts WHERE payslip_type IS DISTINCT FROM 'supplementary' AND pay > 0
     )
-    GROUP BY ALL HAVING people >= 5
+    GROUP BY ALL
+), peers AS (
+    FROM categories WHERE people >= 5
+), agencies AS (
+    SELECT month, agency, sum(total) / sum(people) AS mean FROM categories GROUP BY ALL HAVING sum(people) >= 100
 ), compared AS (
-    SELECT j.*, is_unclassified AND month(month_start()) IN (6, 11, 12) AS may_hold_thirteenth,
+    SELECT j.*, now.mean / before.mean AS agency_rise, is_unclassified AND month(month_start()) IN (6, 11, 12) AS may_hold_thirteenth,
         ((this.total - pay) / (this.people - 1)) / ((that.total - last_pay) / (that.people - 1)) AS general_rise
     FROM jumps j
     LEFT JOIN peers this ON (this.agency, this.category) = (j.agency, j.category) AND this.month > j.last_month
         AND this.month = strftime(month_start(), '%Y-%m')
     LEFT JOIN peers that ON (that.agency, that.category, that.month) = (j.agency, j.category, j.last_month)
+    LEFT JOIN agencies now ON (now.agency, now.month) = (j.agency, strftime(month_start(), '%Y-%m'))
+    LEFT JOIN agencies before ON (before.agency, before.month) = (j.agency, j.last_month)
 )
-SELECT payslip_id, pay - highest AS amount_at_stake,
+SELECT payslip_id, pay - highest AS amount_at_stake, CASE WHEN agency_rise > 1.05 THEN 'general rise' END AS practice,
     format(CASE WHEN is_unclassified
         THEN gettext(
             'Pay of no known class rose to {} from at most {} in the months before, by {}%. It may include one-off items.'
@@ -66,4 +72,4 @@ SELECT payslip_id, pay - highest AS amount_at_stake,
         ELSE gettext('Regular pay rose to {} from at most {} in the months before, by {}%, with no change of post.')
     END, money(pay), money(highest), quantity(round(100 * (pay / highest - 1)))) AS reason
 FROM compared
-WHERE pay > 1.5 * highest * greatest(coalesce(general_rise, CASE WHEN may_hold_thirteenth THEN 2 END), 1)
+WHERE pay > 1.5 * highest * greatest(coalesce(general_rise, CASE WHEN may_hold_thirteenth THEN 2 END), agency_rise, 1)

@@ -2,7 +2,7 @@
 -- legal basis: Constituição, art. 37, XVI, XVII, § 10
 -- confirmed: no
 -- severity: medium
--- needs: person_key, post_kind
+-- needs: identity, post_kind
 -- flags: A person is paid for two posts, active or retired, that are no lawful pair; the finding is on the smaller
 -- spares: any pair with a teacher, since a title does not show what is technical; two health posts; elected,
 --   commissioned, seconded and military staff, and interns; a retiree on a temporary contract; a post with no

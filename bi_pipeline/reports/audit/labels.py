@@ -34,6 +34,7 @@ def label_missing_fields(detail: str, _: Translator) -> str:
         "death_date": _("dates of death"),
         "dependants": _("dependants"),
         "stated_net": _("net pay"),
+        "identity": _("an id or a CPF, to tell namesakes apart"),
         "cpf_valid": _("whole CPFs"),
         "post_kind": _("the titles of posts"),
         "kinship": _("what each pensioner was to the deceased"),

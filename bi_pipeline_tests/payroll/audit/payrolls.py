@@ -12,7 +12,7 @@ from bi_pipeline.month import Month
 from bi_pipeline.payroll.audit.catalogue import built_in_trails
 from bi_pipeline.payroll.audit.engine import Audit
 from bi_pipeline.payroll.audit.facts import build_payslip_facts
-from bi_pipeline.payroll.audit.trail import FIELDS
+from bi_pipeline.payroll.audit.trail import FIELDS, IMPLIED_FIELDS
 from bi_pipeline.payroll.classes import DEDUCTION_CLASSES
 from bi_pipeline.payroll.law import load_law
 from bi_pipeline.step import StepContext
@@ -56,7 +56,7 @@ def audit(trail, *payslips, month=MONTH, language="en", law=None, fields=FIELDS,
     trail = TRAILS[trail] if isinstance(trail, str) else trail
     with _database().cursor() as db, TemporaryDirectory() as scratch:
         context = StepContext(Month.parse(month), db, Path(scratch))
-        _load(context, payslips, sorted(fields - {"history", "post_kind", "kinship"}))
+        _load(context, payslips, sorted(fields - IMPLIED_FIELDS - {"history"}))
         engine = Audit((trail,), law or _law(), language)
         result = engine.run(context, f"SELECT payslip_id FROM payslip_facts WHERE {chosen}")
         rows = db.sql(f"SELECT payslip_id::INT, amount_at_stake, reason, facts FROM {result.hits}").fetchall()

@@ -9,7 +9,7 @@ from bi_pipeline.month import Month
 from bi_pipeline.warehouse.database import connect
 from bi_pipeline.warehouse.parquet import scan
 from bi_pipeline_tests.payroll.sources.files import write, write_zip
-from bi_pipeline_tests.support import DirectPipeline, add, run
+from bi_pipeline_tests.support import DirectPipeline, add, invoke, run
 
 ANA, BIA, CAIO = "529.982.247-25", "111.444.777-35", "390.533.447-05"
 PAYROLL = [
@@ -130,3 +130,10 @@ def test_a_faulty_list_is_refused_and_one_that_was_dropped_in_is_reported(home, 
     assert scan_registries(home).files == ()
     write(home, f"{home.root.name}/inbox/registries/lista.csv", *lines)
     assert [each.fault for each in scan_registries(home).in_force(Month(2025, 3))] == [str(caught.value)]
+
+
+def test_the_commands_add_a_list_and_warn_of_a_year_without_law(home):
+    result = invoke(home, "add", "registry", write(home, "obitos.csv", DEATHS, f"{ANA};ANA;;;10/01/2020"))
+    assert result.stdout == 'obitos.csv: registry "deaths", 1 entry, for 2020-01 and later\n'
+    add(home, "payroll", write(home, "pay.csv", PAYROLL[0], PAYROLL[1].replace("2025-03", "2027-01")))
+    assert "no values for 2027" in invoke(home, "status").stderr

@@ -9,10 +9,14 @@ WITH summed AS (
         gross - coalesce(known_income, 0) AS unknown_income,
         deductions - coalesce(known_deduction, 0) AS unknown_deduction,
         {regular_pay} AS regular_pay,
-        coalesce(people.payslips, 1) AS person_payslips, coalesce(person, person_key, payslip_id) AS person,
+        coalesce(people.payslips, 1) AS person_payslips,
+        coalesce(person, CASE WHEN {is_name_key} THEN link_key END, person_key, payslip_id) AS person,
+        coalesce({is_name_key} AND link_key IS NULL, false) AS by_name_alone,
+        hides_retirees AND coalesce(meal, 0) <= 0 AND coalesce(indemnity, 0) <= 0 AS may_be_retired,
         left_out, scope, usual_meal, shows_abono, post_kind, second_post_kind, kinship,
         is_military_pension OR bond IS NOT DISTINCT FROM 'military' AS is_military,
-        coalesce(pays_inss OR bond IN ('commissioned', 'temporary', 'employee'), false) AS general_scheme
+        coalesce(pays_inss OR all_pay_inss OR bond IN ('commissioned', 'temporary', 'employee'), false)
+            AS general_scheme
     FROM payslips p LEFT JOIN ({sums}) sums USING (payslip_id) LEFT JOIN {people} people USING (payslip_id)
     JOIN {meanings} ON words = {words}
     JOIN {scopes} s ON s.file IS NOT DISTINCT FROM p.file AND s.agency IS NOT DISTINCT FROM p.agency

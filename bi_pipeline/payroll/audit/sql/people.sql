@@ -24,7 +24,7 @@ WITH links AS (
     QUALIFY (2 * count(*) OVER supplied > original_size OR 2 * count(*) OVER (PARTITION BY scope) > size)
         AND (count(*) OVER supplied >= 5 OR bool_and(is_same_pay) OVER supplied)
 ), linked AS NOT MATERIALIZED (
-    SELECT payslip_id, coalesce(links.person, person_key) AS person, CASE
+    SELECT payslip_id, coalesce(links.person, CASE WHEN {is_name_key} THEN link_key END, person_key) AS person, CASE
         WHEN payment IN ('suspended', 'not_calculated') THEN 'not_paid'
         WHEN payslip_id IN (FROM copies) THEN 'copy'
     END AS left_out
