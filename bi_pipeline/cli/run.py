@@ -29,11 +29,11 @@ def run(
     Months are written YYYY-MM. Those that are up to date are skipped, so an interrupted backfill resumes.
     """
     from bi_pipeline.flow.calendar import months_between
+    from bi_pipeline.flow.identity import change_key
 
     months = months_between(home.settings, parse_month(first), parse_month(last or first)) if first else None
     if new_key:
-        with home.create().lock("home"):
-            home.key.change()
+        change_key(home)
     run_months(home, months, only, force)
 
 
@@ -77,25 +77,25 @@ def _choose(
     from bi_pipeline.defs.status import refresh_statuses
     from bi_pipeline.flow.status import State
 
-    work, covered = [], set()
+    work, found = [], False
     for name, statuses in refresh_statuses(home, pipelines).items():
         asked = [status for status in statuses if not months or status.month in months]
         with_input = next(each for each in pipelines if each.branch.name == name).plan.months
-        held = [status.month for status in asked if status.month in with_input or status.needs_run]
-        due = [status.month for status in asked if status.month in held and (force or status.needs_run)]
-        waiting = {
-            each.month: each.detail for each in asked if each.month in held and each.state == State.WAITING
-        }
-        due = [month for month in due if month not in waiting]
-        for month, detail in waiting.items():
-            say(f"{name} {month} waits. {detail}")
-        if current := sorted(set(held) - set(due) - waiting.keys()):
+        present = [each for each in asked if each.month in with_input or each.needs_run]
+        current = []
+        for status in present:
+            if status.state == State.WAITING:
+                say(f"{name} {status.month} waits. {status.detail}")
+            elif force or status.needs_run:
+                work.append((name, status.month))
+            else:
+                current.append(status.month)
+        if current:
             say(f"{name} {month_spans(current)}: up to date.")
-        if months and (absent := sorted(set(months) - set(held))):
+        if months and (absent := sorted(set(months) - {status.month for status in present})):
             say(f"{name} {month_spans(absent)}: no input.")
-        work += [(name, month) for month in due]
-        covered |= set(held)
-    return work, bool(covered)
+        found = found or bool(present)
+    return work, found
 
 
 def _execute(

@@ -4,11 +4,12 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from bi_pipeline.cpf_key import WrongKeyError
-from bi_pipeline.errors import InputError
+from bi_pipeline.errors import InputError, UserError
 from bi_pipeline.flow.inbox_index import files_by_arrival
 from bi_pipeline.home import Home
 from bi_pipeline.intake.inputs import InputFile
 from bi_pipeline.payroll import extraction
+from bi_pipeline.payroll.forgotten import REGISTER, read_register
 from bi_pipeline.warehouse.catalog import open_views
 from bi_pipeline.warehouse.database import read_sql
 from bi_pipeline.warehouse.manifests import published_months
@@ -22,6 +23,17 @@ def require_key(home: Home) -> None:
             _compare_with_published(home)
         with home.lock("home"):
             home.key.record()
+
+
+def change_key(home: Home) -> None:
+    """Go on under the present key, or under a new one if there is none."""
+    if read_register(home):
+        raise UserError(
+            f"{home.root / REGISTER} knows people by the old key, so a new one would bring them back. "
+            "Delete it to go on, then `bi-pipeline forget` them again."
+        )
+    with home.create().lock("home"):
+        home.key.change()
 
 
 def _compare_with_published(home: Home) -> None:

@@ -6,6 +6,7 @@ import shutil
 import pytest
 
 from bi_pipeline.home import Home
+from bi_pipeline.payroll.forgotten import ForgottenPerson, write_register
 from bi_pipeline_tests.inputs import FEW_TRAILS, write_revenue
 from bi_pipeline_tests.support import DirectPipeline, configure, invoke, query, run, states
 
@@ -85,6 +86,13 @@ def test_a_key_that_is_lost_for_good_can_be_replaced_and_every_month_is_redone(h
     assert invoke(home, "run", "--new-key").exit_code == 0
     after = query(home, "SELECT person_key FROM payslips")
     assert (len(after), set(after) & set(before)) == (5, set())
+
+
+def test_a_new_key_does_not_bring_forgotten_people_back(home):
+    write_register(home, [ForgottenPerson(pseudonym="x", marks={})])
+    home.key.path.unlink()
+    assert "would bring them back" in invoke(home, "run", "--new-key").stderr
+    assert not home.key.path.exists()
 
 
 def test_the_revenue_does_not_need_the_key(home):
