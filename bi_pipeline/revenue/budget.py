@@ -92,7 +92,8 @@ def budget_tables(
     current = past + by_year(expected)
     budgets = targets.enacted_budgets(projection, from_files, year)
     estimates = {name: targets.Budget(round(current[year][name], 2)) for name in expected}
-    split = targets.bimonthly_targets(projection, estimates | budgets, year)
+    split = targets.bimonthly_targets(projection, estimates, year)
+    split |= targets.bimonthly_targets(projection, budgets, year)
     inflation = _inflation(projection.premises.prices, origin, years)
     baseline = _baseline(projection, horizon, workers)
     return BudgetTables(
@@ -120,7 +121,7 @@ def budget_tables(
             for premise in dict.fromkeys(premise for each in results for premise in each.effects)
         },
         elasticities=_elasticities(projection),
-        targets=targets.target_rows(projection.series, expected, split, year),
+        targets=targets.target_rows(projection, expected, split, year),
     )
 
 

@@ -8,16 +8,14 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from bi_pipeline.errors import UserError, suggestion
-from bi_pipeline.revenue.series import Floats, Series
+from bi_pipeline.revenue.series import Series
 
 TOTAL, SEPARATOR = "Total", " / "
-# A total that is a series must be this close to the sum of its parts, over its last twelve periods.
-TOLERANCE = 0.01
-# A series that has this share of its periods is regular. It may be this many periods late before it counts
-# as ended; one that is not regular, a whole year.
-REGULAR_SHARE, LATE_PERIODS, SILENT_PERIODS = 0.75, 3, 12
-# A total is unknown in a period whose missing parts usually make this share of it.
-MAX_MISSING_SHARE = 0.02
+# A total that is a series must be this close to the sum of its parts, over its last few periods.
+TOLERANCE, CHECKED_PERIODS = 0.01, 3
+
+_CODE = re.compile(r"[0-9]+(\.[0-9]+)*")
+_OF_WHICH = re.compile(r"\b(d/q|d[ao]s? qua(l|is)|of which)\b", re.IGNORECASE)
 
 Parts = Mapping[str, int]
 """Each part's sign."""
@@ -28,6 +26,8 @@ Breakdowns = dict[str, list[Parts]]
 class Hierarchy:
     breakdowns: Mapping[str, Sequence[Parts]] = field(default_factory=dict)
     """Each total as a sum of series that are not totals, in one way or in several."""
+    in_files: Mapping[str, Collection[str]] = field(default_factory=dict)
+    """The parts that the files give for each total, down to those that are no totals, received or not."""
     notes: Sequence[str] = ()
 
     def parts(self, name: str) -> Parts:
@@ -66,6 +66,7 @@ def build_hierarchy(
     direct: Breakdowns = defaultdict(list)
     for (total, _), parts in dimensions.items():
         direct[total].append(parts)
+    in_files = {total: _descendants(total, direct) - direct.keys() for total in direct}
 
     for total, patterns in declared.items():
         names = [name for name in series if name != total]
@@ -80,28 +81,49 @@ def build_hierarchy(
     for total in wanted:
         _resolve(total, direct, series, breakdowns, ())
     notes += _left_out([total for total in wanted if total in series and not breakdowns[total]])
-    return Hierarchy({total: breakdowns[total] for total in wanted if breakdowns[total]}, notes)
+    return Hierarchy({total: breakdowns[total] for total in wanted if breakdowns[total]}, in_files, notes)
 
 
 def _implied_by_names(series: Collection[str], direct: Breakdowns) -> Breakdowns:
-    """`Total`, `A / Total` and `Total / B`. A series inside another counts only through that one."""
-    inside, pending = set[str](), [total for total in direct if total in series]
-    while pending:
-        new = {part for parts in direct.get(pending.pop(), ()) for part in parts} - inside
-        inside |= new
-        pending += new
-    members: dict[str, dict[str, int]] = defaultdict(dict)
-    for name in series:
+    """`Total`, `A / Total` and `Total / B`. A series that is inside another counts only through that one."""
+    inside = {total: _descendants(total, direct) for total in direct if total in series}
+    placed = {part for ways in direct.values() for parts in ways for part in parts}
+    groups: dict[str, list[str]] = defaultdict(list)
+    for name in _without_memo_rows(series, placed) if inside else series:
         first, separator, second = name.partition(SEPARATOR)
         if TOTAL in (first, second):
             continue
-        if name not in inside:
-            members[TOTAL][name] = 1
-        if separator:
-            members[f"{TOTAL}{SEPARATOR}{second}"][name] = 1
-        if separator and name not in inside:
-            members[f"{first}{SEPARATOR}{TOTAL}"][name] = 1
-    return {total: [parts] for total, parts in members.items() if not (total in series and total in direct)}
+        groups[TOTAL].append(name)
+        # A longer name is a path through a tree, where the file says which.
+        if separator and not (SEPARATOR in second and name in placed):
+            groups[f"{first}{SEPARATOR}{TOTAL}"].append(name)
+            groups[f"{TOTAL}{SEPARATOR}{second}"].append(name)
+    implied: Breakdowns = {}
+    for total, names in groups.items():
+        counted = set[str]().union(*(inside.get(name, ()) for name in names))
+        if total not in inside:
+            implied[total] = [{name: 1 for name in names if name not in counted}]
+    return implied
+
+
+def _descendants(total: str, direct: Breakdowns) -> set[str]:
+    found, pending = set[str](), [total]
+    while pending:
+        new = {part for parts in direct.get(pending.pop(), ()) for part in parts} - found
+        found |= new
+        pending += new
+    return found
+
+
+def _without_memo_rows(series: Collection[str], placed: Collection[str]) -> list[str]:
+    """A row in no breakdown that says "of which", or whose code is under another's, repeats money."""
+    codes = {name: found[0] for name in series if (found := _CODE.match(name))}
+    known = set(codes.values())
+    return [
+        name
+        for name in series
+        if name in placed or not (_OF_WHICH.search(name) or codes.get(name, "").rpartition(".")[0] in known)
+    ]
 
 
 def _resolve(
@@ -129,7 +151,7 @@ def _resolve(
 
 
 def _adds_up(total: Series, parts: Parts, series: Mapping[str, Series]) -> bool:
-    seen = total.periods[total.observed][-12:]
+    seen = total.periods[total.observed][-CHECKED_PERIODS:]
     if not len(seen):
         return False
     stated = total.between(int(seen[0]), int(seen[-1]))
@@ -145,58 +167,3 @@ def _left_out(totals: Sequence[str]) -> list[str]:
         return []
     others = f" So are {len(totals) - 1:,} more." if len(totals) > 1 else ""
     return [f'"{totals[0]}" is not the sum of its parts of late, so it is forecast by itself.{others}']
-
-
-def added_totals(batch: Sequence[Series], hierarchy: Hierarchy) -> list[Series]:
-    """The totals that are not among the series, up to the latest end of any part."""
-    series = {each.name: each for each in batch}
-    names = sorted(hierarchy.breakdowns.keys() - series.keys())
-    parts = [series[name] for name in sorted({part for name in names for part in hierarchy.parts(name)})]
-    if not parts:
-        return []
-    start, end = min(each.start for each in parts), max(each.end for each in parts)
-    values = np.array([each.between(start, end).values for each in parts])
-    missing, rows = np.array([_unreported(row) for row in values]), {s.name: at for at, s in enumerate(parts)}
-    totals = []
-    for name in names:
-        signs = hierarchy.parts(name)
-        own = [rows[part] for part in signs]
-        total = np.array(list(signs.values())) @ np.nan_to_num(values[own])
-        is_known = ~np.isnan(values[own]).all(axis=0)
-        is_known &= missing[own].sum(axis=0) <= MAX_MISSING_SHARE * np.nansum(np.abs(values[own]), axis=0)
-        first = int(np.argmax(is_known))
-        frequency = parts[own[0]].frequency
-        totals.append(Series(name, start + first, np.where(is_known, total, np.nan)[first:], frequency))
-    return totals
-
-
-def _unreported(values: Floats) -> Floats:
-    """The likely size of each value that a regular series lacks for a short while; 0 in other periods."""
-    seen, sizes = np.flatnonzero(~np.isnan(values)), np.zeros(len(values))
-    if len(seen) and len(seen) >= REGULAR_SHARE * (seen[-1] - seen[0] + 1):
-        gaps = np.diff(seen, append=len(values)) - 1
-        is_short = (gaps > 0) & (gaps <= LATE_PERIODS)
-        for last, gap in zip(seen[is_short], gaps[is_short], strict=True):
-            sizes[last + 1 : last + 1 + gap] = abs(values[last])
-    return sizes
-
-
-def presences(batch: Sequence[Series]) -> dict[str, float]:
-    """The share of coming periods in which each series will count towards a total: 0 if it has ended.
-
-    A model takes a gap as missing, and a sum as nothing. Periods that no series has do not count.
-    """
-    end = max(each.end for each in batch)
-    seen = np.array([each.between(end - 2 * SILENT_PERIODS + 1, end).observed for each in batch])
-    shares = {}
-    for each, row in zip(batch, seen[:, seen.any(axis=0)], strict=True):
-        at = np.flatnonzero(row)
-        silence = len(row) - 1 - at[-1] if len(at) else np.inf
-        span = row if each.start <= end - 2 * SILENT_PERIODS or not len(at) else row[at[0] :]
-        if silence > SILENT_PERIODS:
-            shares[each.name] = 0.0
-        elif len(at) >= REGULAR_SHARE * (len(span) - silence):
-            shares[each.name] = float(silence <= LATE_PERIODS)
-        else:
-            shares[each.name] = float(span.mean())
-    return shares

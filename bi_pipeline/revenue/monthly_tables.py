@@ -72,7 +72,7 @@ def build_year_end_estimates(context: StepContext, settings: RevenueSettings) ->
     ahead = "SELECT series, list(expected ORDER BY month) FROM revenue_forecasts WHERE is_default GROUP BY 1"
     expected = dict(db.sql(ahead).fetchall())
     tracked = [
-        targets.target_rows(now.series, expected, targets.bimonthly_targets(now, budgets[year], year), year)
+        targets.target_rows(now, expected, targets.bimonthly_targets(now, budgets[year], year), year)
         for year in sorted(budgets)
     ]
     unknown = [

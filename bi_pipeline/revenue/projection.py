@@ -9,9 +9,10 @@ from dataclasses import replace
 import numpy as np
 
 from bi_pipeline.revenue import models
+from bi_pipeline.revenue.aggregation import added_totals, presences
 from bi_pipeline.revenue.batch import SeriesBatch
 from bi_pipeline.revenue.forecast import Forecast
-from bi_pipeline.revenue.hierarchy import added_totals, build_hierarchy, presences
+from bi_pipeline.revenue.hierarchy import build_hierarchy
 from bi_pipeline.revenue.premises import Effects, Premises
 from bi_pipeline.revenue.reconciliation import moved, reconcile
 from bi_pipeline.revenue.runner import ForecastRequest, ForecastResult, run_forecasts

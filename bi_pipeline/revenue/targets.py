@@ -1,20 +1,23 @@
 """Budgets, their six bimonthly targets, and how receipts stand against them."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from bi_pipeline.month import Month
+from bi_pipeline.revenue.aggregation import added_totals
 from bi_pipeline.revenue.annual import shortfall_chance
+from bi_pipeline.revenue.hierarchy import TOTAL
 from bi_pipeline.revenue.projection import Projection
 from bi_pipeline.revenue.series import Floats, Series
 from bi_pipeline.revenue.table_rows import RowBlock, to_frame
 from bi_pipeline.warehouse.tables.forecasts import BUDGET_TARGETS
 
-PROFILE_YEARS = 3
+PROFILE_YEARS, MIN_PROFILE_MONTHS = 3, 8
+MAX_UNFORESEEN_SHARE = 0.2
 
 
 @dataclass(frozen=True)
@@ -35,17 +38,29 @@ def enacted_budgets(projection: Projection, from_files: pd.DataFrame, year: int)
     for name, own in rows.items():
         if budget := _from_rows(own, series.get(name), year):
             budgets[name] = budget
+    in_files = set(budgets)
     for name, years in projection.settings.official_estimates.items():
         if year in years and not (name in budgets and abs(budgets[name].total - years[year]) < 0.005):
             budgets[name] = Budget(years[year])
-    ended = projection.ended
-    for total in projection.hierarchy.breakdowns.keys() - budgets.keys():
-        parts = projection.hierarchy.parts(total)
-        if parts.keys() & budgets.keys() and all(name in budgets or name in ended for name in parts):
-            budgets[total] = Budget(
-                sum(parts[name] * budgets[name].total for name in sorted(parts.keys() & budgets))
-            )
-    return budgets
+    return dict(_of_totals(projection, budgets, in_files)) | budgets
+
+
+def _of_totals(
+    projection: Projection, budgets: Mapping[str, Budget], in_files: set[str]
+) -> Iterator[tuple[str, Budget]]:
+    """A budget in a file may have lines with no receipts, and leaves out the receipts that nobody foresaw."""
+    hierarchy, ended = projection.hierarchy, projection.ended
+    sizes = {each.name: np.nansum(np.abs(each.values[-12:])) for each in projection.series}
+    placed = set[str]().union(
+        *(parts for parts in hierarchy.in_files.values() if not in_files.isdisjoint(parts))
+    )
+    for total in hierarchy.breakdowns:
+        unreceived = [name for name in hierarchy.in_files.get(total, ()) if name not in sizes]
+        signs = {**hierarchy.parts(total), **dict.fromkeys(unreceived, 1)}
+        budgeted, others = signs.keys() & budgets.keys(), signs.keys() - budgets.keys() - ended - placed
+        are_small = sum(sizes.get(name, 0) for name in others) <= MAX_UNFORESEEN_SHARE * sizes[total]
+        if budgeted and (not others or (are_small and budgeted & in_files)):
+            yield total, Budget(sum(signs[name] * budgets[name].total for name in sorted(budgeted)))
 
 
 def _from_rows(rows: list[tuple[str, float, int]], series: Series | None, year: int) -> Budget | None:
@@ -62,11 +77,14 @@ def _from_rows(rows: list[tuple[str, float, int]], series: Series | None, year: 
 def bimonthly_targets(projection: Projection, budgets: Mapping[str, Budget], year: int) -> dict[str, Floats]:
     """Six amounts in whole cents that add up to each budget. A total's are its parts', if they agree."""
     bases, targets = projection.bases(), {}
+    # A series with no history takes the season of all the revenue.
+    overall = _monthly_shares(bases.get(TOTAL), year)
     for name in budgets.keys() & bases.keys():
-        split = budgets[name].targets
-        targets[name] = _in_cents(
-            _split(projection, bases[name], budgets[name].total, year) if split is None else split
-        )
+        if (split := budgets[name].targets) is None:
+            candidates = (_monthly_shares(bases[name], year), overall, np.ones(12))
+            shares = next(each for each in candidates if each is not None)
+            split = _split(projection, name, shares, budgets[name].total, year)
+        targets[name] = _in_cents(split)
     for name in targets.keys() & projection.hierarchy.breakdowns.keys():
         parts = projection.hierarchy.parts(name)
         summed = sum((parts[part] * targets[part] for part in sorted(parts.keys() & targets)), np.zeros(6))
@@ -76,33 +94,36 @@ def bimonthly_targets(projection: Projection, budgets: Mapping[str, Budget], yea
     return targets
 
 
-def _split(projection: Projection, base: Series, total: float, year: int) -> Floats:
+def _split(projection: Projection, name: str, shares: Floats, total: float, year: int) -> Floats:
     """By the season, with scheduled one-offs and changes in the law in their own bimesters."""
     premises, first = projection.premises, 12 * year
-    parts = projection.hierarchy.parts(base.name)
+    parts = projection.hierarchy.parts(name)
     scheduled = sum(
         (
-            sign * np.nan_to_num(premises.one_off_amounts(name, first, first + 11))
-            for name, sign in parts.items()
+            sign * np.nan_to_num(premises.one_off_amounts(part, first, first + 11))
+            for part, sign in parts.items()
         ),
         np.zeros(12),
     )
-    shares = _monthly_shares(base, year) * premises.law_factors(base.name, first, first + 11)
+    shares = shares * premises.law_factors(name, first, first + 11)
     return _by_bimester(scheduled + (total - scheduled.sum()) * shares / shares.sum())
 
 
-def _monthly_shares(series: Series, year: int) -> Floats:
-    """Each bimester's median share of the last whole years before `year`, halved between its months.
+def _monthly_shares(series: Series | None, year: int) -> Floats | None:
+    """Each bimester's median share of the last years before `year`, halved between its months.
 
     Nothing of the year itself is used, so that targets stand still while it is under way.
     """
+    if series is None:
+        return None
     years = series.between(12 * (year - 2 * PROFILE_YEARS), 12 * year - 1).values.reshape(-1, 12).clip(0)
-    whole = years[years.sum(axis=1) > 0][-PROFILE_YEARS:]
-    if not len(whole):
-        latest = series.between(12 * year - 24, 12 * year - 1).values.reshape(2, 12).clip(0)
-        latest = np.where(np.isnan(latest[1]), latest[0], latest[1])
-        typical = np.median(latest[latest > 0]) if (latest > 0).any() else 1.0
-        whole = np.nan_to_num(latest, nan=typical)[None] if latest.any() else np.ones((1, 12))
+    is_whole = years.sum(axis=1) > 0
+    if not is_whole.any():
+        is_whole = ((~np.isnan(years)).sum(axis=1) >= MIN_PROFILE_MONTHS) & (np.nansum(years, axis=1) > 0)
+    if not is_whole.any():
+        return None
+    whole = years[is_whole][-PROFILE_YEARS:]
+    whole = np.where(np.isnan(whole), np.nanmedian(whole, axis=1, keepdims=True), whole)
     shares = _by_bimester(whole) / whole.sum(axis=1, keepdims=True)
     # The medians of a lumpy series leave out most of its year.
     medians = np.median(shares, axis=0)
@@ -119,12 +140,16 @@ def _in_cents(amounts: Floats) -> Floats:
 
 
 def target_rows(
-    series: Iterable[Series], expected: Mapping[str, Floats], targets: Mapping[str, Floats], year: int
+    projection: Projection, expected: Mapping[str, Floats], targets: Mapping[str, Floats], year: int
 ) -> pd.DataFrame:
     """`budget_targets`. `expected` has each series' expected values for the months after its end."""
+    reported = [
+        *projection.own,
+        *added_totals(projection.own, projection.hierarchy, max_missing_share=np.inf),
+    ]
 
     def blocks() -> Iterator[RowBlock]:
-        for each in (each for each in series if each.name in targets):
+        for each in (each for each in reported if each.name in targets):
             actual = each.between(12 * year, 12 * year + 11)
             ahead = Series(each.name, each.end + 1, expected.get(each.name, np.zeros(0)))
             coming = np.nan_to_num(ahead.between(actual.start, actual.end).values)

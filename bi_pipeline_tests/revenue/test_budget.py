@@ -48,7 +48,9 @@ def test_written_in_august_the_tables_reach_forty_months_and_add_up():
 
 def test_a_part_that_is_late_or_has_ended_keeps_the_years_adding_up():
     late, ended = ISS.until(Month(2020, 5).index), replace(IPTU, name="old").until(Month(2017, 6).index)
-    current = tables(2020, "2020-06", (late, IPTU, ended)).current
+    found = tables(2020, "2020-06", (late, IPTU, ended))
+    current, tracked = found.current, found.targets.set_index(["series", "bimester"])
+    assert tracked.at[("Total", 3), "actual"] == pytest.approx(ISS.values[64] + IPTU.values[64:66].sum())
     np.testing.assert_allclose(current.loc["Total"], current.drop("Total").sum())
     assert current.at["ISS", 2020] == pytest.approx(truth(72)[-12:].sum(), rel=0.05)
     assert current.loc["old"].tolist() == [pytest.approx(IPTU.values[24:30].sum()), 0, 0, 0, 0, 0]
@@ -68,6 +70,17 @@ def test_a_files_own_targets_stand_unless_the_settings_give_another_estimate():
     assert targets(rows)["ISS"].tolist() == [100, 200, 300, 400, 500, 600]
     assert "Total" not in targets(rows)
     assert targets(rows, official_estimates={"ISS": {2020: 5000}})["ISS"].sum() == pytest.approx(5000)
+
+
+def test_small_receipts_that_a_files_budget_did_not_foresee_leave_its_total_standing():
+    now = projection([ISS, named("fines", 2, 0.01, 72)], add_totals=True)
+    assert enacted_budgets(now, from_files(("ISS", 2020, None, 17e6, 12)), 2020)["Total"].total == 17e6
+
+
+def test_a_budget_line_with_no_receipts_counts_towards_its_total():
+    links = [("Total", "account", name, 1) for name in ("ISS", "IPTU", "loans")]
+    rows = from_files(("ISS", 2020, None, 17e6, 12), ("loans", 2020, None, 3e6, 12))
+    assert enacted_budgets(projection([ISS, IPTU], links, add_totals=True), rows, 2020)["Total"].total == 20e6
 
 
 def test_a_projection_of_the_rest_of_a_year_is_completed_by_the_receipts():

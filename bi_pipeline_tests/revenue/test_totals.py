@@ -76,6 +76,18 @@ def test_a_total_in_the_file_is_reconciled_with_its_signs_and_counts_once_in_the
     np.testing.assert_allclose(expected(results, "Total"), expected(results, "net", "fees"))
 
 
+def test_a_row_that_repeats_part_of_another_stays_out_of_the_grand_total():
+    iss, iptu, fpm = named("1.1 ISS"), named("1.2 IPTU", 1), named("2 FPM", 2)
+    taxes = replace(iss, name="1 Taxes", values=iss.values + iptu.values)
+    links = [("1 Taxes", "", part.name, 1) for part in (iss, iptu)]
+    batch = [taxes, iss, iptu, fpm, named("1.1.1 Simples"), named("FPM, of which July's")]
+    assert set(projection(batch, links, add_totals=True).hierarchy.parts("Total")) == {
+        "1.1 ISS",
+        "1.2 IPTU",
+        "2 FPM",
+    }
+
+
 def test_declared_totals_take_patterns_and_other_totals():
     results = project(CROSSED, totals={"Acre": ["AC*"], "All": ["Acre", "SP / IPI", "AC / IPI"]})
     np.testing.assert_allclose(expected(results, "All"), expected(results, "Acre", "SP / IPI"))

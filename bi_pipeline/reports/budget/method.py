@@ -76,7 +76,8 @@ def warnings(tables: BudgetTables, _: Translator) -> list[str]:
                 year=tables.year,
             )
         )
-    known = tables.months_known.loc[:, : (tables.origin + 1).year - 1]
+    regular = [each.series.name for each in tables.results if each.presence == 1]
+    known = tables.months_known.loc[regular, : (tables.origin + 1).year - 1]
     if len(incomplete := known.index[((known > 0) & (known < 12)).any(axis=1)]):
         found.append(_("A past year lacks some of its months in: {names}.", names=_some(incomplete, _)))
     if doubted := [each.series.name for each in tables.results if last_period_remark(each)]:

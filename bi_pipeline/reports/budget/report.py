@@ -50,11 +50,27 @@ def write_budget(folder: Path, tables: BudgetTables, language: Language) -> tupl
 
 
 def _series_order(tables: BudgetTables) -> list[str]:
-    """`Total`, the other added totals, then by name. A series with nothing in those years is left out."""
-    added = {each.name for each in tables.projection.added}
-    forecast = {each.series.name for each in tables.results}
-    names = [name for name, months in tables.months_known.sum(axis=1).items() if months or name in forecast]
-    return sorted(map(str, names), key=lambda name: (name != TOTAL, name not in added, name))
+    """`Total`, the other added totals, then by name.
+
+    A series with nothing in those years is left out, and so is an added total that repeats another row.
+    """
+    projection, forecast = tables.projection, {each.series.name for each in tables.results}
+    added, budgeted = (
+        {each.name for each in projection.added},
+        set(tables.outlook.dropna(subset="official")["series"]),
+    )
+    names = [
+        str(name) for name, months in tables.months_known.sum(axis=1).items() if months or name in forecast
+    ]
+    first_with: dict[frozenset[tuple[str, int]], str] = {}
+    for name in sorted(names, key=lambda name: (name != TOTAL, name in added, name)):
+        first_with.setdefault(frozenset(projection.hierarchy.parts(name).items()), name)
+    distinct = {
+        *first_with.values(),
+        *(set(names) - added),
+        *(budgeted & projection.settings.official_estimates.keys()),
+    }
+    return sorted(distinct, key=lambda name: (name != TOTAL, name not in added, name))
 
 
 def _in_order(exhibit: Exhibit, order: Sequence[str]) -> Exhibit:
@@ -70,12 +86,17 @@ def _page(
     tables: BudgetTables, sections: dict[str, list[Exhibit]], order: list[str], workbook: str, _: Translator
 ) -> str:
     sizes = tables.current.loc[order].abs().max(axis=1)
-    largest = set(sizes.nlargest(MAX_SERIES_ON_PAGE).index)
+    # An account with a single sub-account would take two of the places.
+    largest = set(
+        order
+        if len(order) <= MAX_SERIES_ON_PAGE
+        else sizes.round().drop_duplicates().nlargest(MAX_SERIES_ON_PAGE).index
+    )
     shown = [name for name in order if name in largest]
     results = {each.series.name: each for each in tables.results if each.forecast}
     # The budget's own total, where the files have one that is not the sum of everything.
     outlook = tables.outlook[tables.outlook["year"] == tables.year].set_index("series")
-    budgeted = outlook["official"].dropna()
+    budgeted = outlook["official"].reindex(shown).dropna()
     headline = str(budgeted.idxmax()) if len(budgeted) else next(name for name in order if name in results)
     unit, unit_name = _unit(float(sizes[shown].median()), _)
     return render(

@@ -9,11 +9,10 @@ import numpy as np
 
 from bi_pipeline.revenue.distribution import rescaled
 from bi_pipeline.revenue.drivers import ACTIVITY, PRICES, Driver
-from bi_pipeline.revenue.forecast import Forecast, ForecastContext
+from bi_pipeline.revenue.forecast import Forecast, ForecastContext, UnsuitableSeriesError
 from bi_pipeline.revenue.models import _gp
 from bi_pipeline.revenue.models._occasional import split_occasional, without_gross_errors
 from bi_pipeline.revenue.models._random_walk import repeat, repeated_from
-from bi_pipeline.revenue.models.inflation import twelve_month_rate
 from bi_pipeline.revenue.series import Series
 
 READS_DRIVERS = True
@@ -21,21 +20,19 @@ WINDOW = 96
 
 
 def forecast(series: Series, horizon: int, context: ForecastContext) -> Forecast:
-    """A year with no premise has the latest inflation stated, else observed, and no growth in quantity."""
+    """A year with no premise has the usual inflation, and no growth in quantity."""
     _gp.require_monthly(series)
     series = without_gross_errors(_gp.latest(series, WINDOW))
     if split := split_occasional(series):
         series = replace(series, values=series.values - split.excess)
     prices = Driver(PRICES, context.stated_growth.get(PRICES, {}), index=context.prices)
     quantity = next((context.stated_growth[name] for name in ACTIVITY if name in context.stated_growth), {})
+    if not (prices.stated or prices.index):
+        raise UnsuitableSeriesError('needs IPCA, as a series named "ipca" or as revenue.drivers.ipca.growth')
 
     def growth(year: int) -> float:
         inflation = prices.growth(year)
-        if inflation is None:
-            earlier = [each for each in prices.stated if each < year]
-            inflation = (
-                prices.stated[max(earlier)] if earlier else 100 * twelve_month_rate(context, series.end)
-            )
+        inflation = prices.usual(series.end) if inflation is None else inflation
         return (1 + inflation / 100) * (1 + quantity.get(year, 0.0) / 100)
 
     repeated = repeat(series, horizon, 12)
