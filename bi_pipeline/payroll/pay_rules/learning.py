@@ -54,7 +54,7 @@ PARAMETERS = {
     "max_sharers": 30,
     # A breach is a finding if under this share of comparable items have one like it. It is contested where
     # the amount is the person's usual one, or that of another step of the scale.
-    "max_doubt": {"own_amount": 0.1, "listed": 0.035, "contested": 0.02, "shortfall": 0.005, "other": 0.05},
+    "max_doubt": {"own_amount": 0.1, "listed": 0.035, "contested": 0.015, "shortfall": 0.005, "other": 0.05},
 }
 
 

@@ -1,11 +1,16 @@
 -- The misses, each with what could lawfully account for it, if anything.
 CREATE OR REPLACE TEMP TABLE misses AS
 WITH missed AS MATERIALIZED (FROM checks WHERE NOT holds),
+-- A step is settled if it is no error that a few have just come to share: it is old, usual in a large cell,
+-- or paid in several.
+settled_levels AS (
+    FROM earlier_levels
+    UNION SELECT rubric, usual FROM scale_cells WHERE size > {max_sharers} AND 2 * paid_usual > size
+    UNION SELECT rubric, level FROM cell_levels GROUP BY ALL HAVING count(*) >= 4
+),
 steps AS (
-    SELECT rubric, list(level ORDER BY level) AS steps, list(level) FILTER ((rubric, level) IN (
-        SELECT (rubric, level) FROM earlier_levels UNION SELECT (rubric, usual) FROM scale_cells WHERE size > 30 AND 2 * paid_usual > size
-        UNION SELECT (rubric, level) FROM cell_levels GROUP BY rubric, level HAVING count(*) >= 4
-    )) AS settled
+    SELECT rubric, list(level ORDER BY level) AS steps,
+        list(level) FILTER ((rubric, level) IN (SELECT (rubric, level) FROM settled_levels)) AS settled
     FROM common_levels WHERE paid >= 5 GROUP BY ALL
 ),
 contributions AS (
@@ -14,7 +19,7 @@ contributions AS (
 described AS (
     SELECT m.*, amount - expected AS excess, person, class, previous, second, profile <> previous_profile AS moved, contribution,
         expected > 0 AND slipped_digit(amount, expected) AS slipped,
-        coalesce(len(list_filter(settled, lambda step: same(step, amount))) > 0, false) AS on_a_step,
+        among(amount, settled) AS on_a_step,
         list_filter(steps, lambda step: step > amount)[:{near_steps}] AS steps_above,
         list_reverse(list_filter(steps, lambda step: step < amount))[:{near_steps}] AS steps_below
     FROM missed m JOIN slips USING (slip) JOIN rubrics r USING (rubric)
@@ -36,6 +41,11 @@ SELECT kind, rubric, cell, peers, tier, slip, amount, expected, slipped, on_a_st
         OR person IS NULL AND len(list_filter(steps_above[:2], lambda high:
             len(list_filter(steps_below[:2], lambda low: split_month(amount, low, high))) > 0)) > 0
         THEN 'part_month'
+    -- Without the person's past, an amount under the scale cannot be told from a first or last month's.
+    WHEN kind = 'scale' AND excess < 0 AND previous IS NULL THEN 'small'
+    -- Promotions come in waves, and raise what follows the grade by one small percentage.
+    WHEN kind = 'earlier_amounts' AND excess < 0.06 * expected
+        AND count(DISTINCT expected) OVER (PARTITION BY kind, rubric, round(amount / expected, 3)) >= 5 THEN 'promotion'
     -- A newcomer's first days, paid with the next month. A whole percentage is more likely a wrong rate.
     WHEN previous IS NULL AND some_days_of(excess, expected) AND NOT whole_percent_of(amount, expected) THEN 'arrears'
     -- Some months' difference after a promotion, or what last month fell short by.

@@ -1,5 +1,7 @@
 -- Amounts are in cents. Payroll systems round each part of an item, so two cents apart is the same amount.
 CREATE OR REPLACE TEMP MACRO same(a, b) AS abs(a - b) <= 2;
+CREATE OR REPLACE TEMP MACRO among(amount, amounts) AS
+    coalesce(len(list_filter(amounts, lambda each: same(each, amount))) > 0, false);
 
 -- Whether `part` is `whole` for some days of the month. Days are counted out of 30, or by the calendar.
 CREATE OR REPLACE TEMP MACRO days_out_of(part, whole, days) AS

@@ -25,7 +25,7 @@ unnamed AS (
 ),
 named AS (
     SELECT i.*, previous, depth = 1 OR coalesce(previous = second, false) AS steady,
-        len(list_filter(earlier, lambda each: same(each, amount))) > 0 AS as_before
+        among(amount, earlier) AS as_before
     FROM recurring i JOIN histories USING (person, rubric) JOIN depths USING (rubric)
     WHERE age = 0 AND profile = previous_profile
 )
