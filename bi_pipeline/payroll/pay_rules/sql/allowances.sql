@@ -34,6 +34,8 @@ SELECT kind, rubric, cell, peers, tier, slip, amount, expected, slipped, on_a_st
     -- Whoever stands in for a higher função gets its pay, but not month after month.
     WHEN on_a_step AND class = 'position' AND NOT coalesce(same(amount, second), false) THEN 'substitution'
     WHEN on_a_step THEN NULL
+    -- A rate's base is already cut or raised with the days worked.
+    WHEN kind = 'rate' THEN NULL
     -- Some days in another step of the scale.
     WHEN len(list_filter(steps_above, lambda step:
             split_month(amount, expected, step) OR kind <> 'scale' AND some_days_of(amount, step))) > 0

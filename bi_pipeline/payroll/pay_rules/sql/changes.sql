@@ -3,11 +3,11 @@ WITH earlier AS (FROM earlier_pay_rules WHERE kind <> 'none'),
 compared AS (
     SELECT r.*, e.description AS earlier_description, round(r.amount / e.amount - 1, 4) AS rise,
         CASE
+            WHEN r.kind = 'own_amount' AND r.rates IS NOT NULL THEN 'changed'
             WHEN e.rule_id IS NULL THEN 'new'
             WHEN abs(r.amount - e.amount) > 0.02 THEN 'changed'
             -- A rate that is no longer paid is no risk, and neither is the next rung of a ladder.
             WHEN r.kind = 'rate' AND len(r.rates) < 8 AND NOT list_has_all(e.rates, r.rates) THEN 'changed'
-            WHEN r.kind = 'own_amount' AND r.rates IS NOT NULL THEN 'changed'
         END AS change
     FROM pay_rules r LEFT JOIN earlier e USING (rule_id)
     WHERE r.kind <> 'none' AND r.agency IN (SELECT agency FROM earlier_pay_rules)
