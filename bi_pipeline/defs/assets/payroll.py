@@ -1,5 +1,8 @@
 """From the payroll files to one wide row per payslip."""
 
+import json
+from typing import Any
+
 from dagster import AssetCheckSpec, AssetExecutionContext
 
 from bi_pipeline.defs.decorator import Inputs, monthly_asset
@@ -11,12 +14,20 @@ from bi_pipeline.warehouse.tables.inputs import REJECTED_ROWS
 from bi_pipeline.warehouse.tables.payslips import PAYROLL_FILES, PAYSLIP_ITEMS, PAYSLIPS
 
 
+def _reading_settings(settings: dict[str, Any]) -> dict[str, Any]:
+    """A remembered layout counts through the rows that it reads, so a new one leaves other months current."""
+    layouts = {
+        name: text for name, text in settings["layouts"].items() if "remembered" not in json.loads(text)
+    }
+    return settings | {"layouts": layouts}
+
+
 @monthly_asset(
     group="payroll",
     kinds={"duckdb"},
     deps=[PAYROLL_INBOX],
     tables=[PAYSLIPS, PAYSLIP_ITEMS, PAYROLL_FILES, REJECTED_ROWS],
-    inputs=lambda configuration: Inputs(configuration.reader("payroll").settings),
+    inputs=lambda configuration: Inputs(_reading_settings(configuration.reader("payroll").settings)),
     check_specs=[
         AssetCheckSpec(
             "rows_reconcile",

@@ -135,7 +135,7 @@ def _match(
     items: Sequence[_Rubric], parts: Sequence[_Rubric], rules: RubricTable
 ) -> list[tuple[_Rubric, _Rubric]]:
     """Each part with the item that it adds up to."""
-    classes = {item.number: rules.classify([item.name], item.kind, item.stated_class) for item in items}
+    classes = {item.number: rules.classify([item.name], item.kind) for item in items}
     matched: dict[int, tuple[_Rubric, _Rubric]] = {}
     for item in sorted(items, key=lambda item: -np.count_nonzero(item.cents)):
         # A side table whose amounts belong under another title would put them in the wrong classes.

@@ -12,8 +12,6 @@ from bi_pipeline.intake.ledger import RejectedRow
 from bi_pipeline.month import Month
 from bi_pipeline.warehouse.database import Database
 
-__all__ = ["RejectedRow"]
-
 PART_OF_REJECTED = "part of a rejected payslip"
 NO_CATEGORY = "uncategorised"
 

@@ -144,7 +144,7 @@ def name_side(name: str) -> tuple[int, str]:
     if re.search(r"(^|_)(antes|sem|s)_(d[aeo]s?_)?(desc|deduc)", words):
         return 1, UNKNOWN
     is_tax = deduction in ("irrf", "pss", "ceiling_cut", "thirteenth_ceiling_cut", "alimony", "loan")
-    is_refund = re.match(r"abono|devol|restit|ressarc", words) and income != UNKNOWN
+    is_refund = re.match(r"abono|devol|restit|ressarc", words)
     if _DEDUCTION.search(words) or (is_tax and not is_refund) or (deduction != UNKNOWN == income):
         return -1, deduction
     return int(income != UNKNOWN or bool(_EARNING.search(words) or _GROSS.search(words))), income

@@ -111,7 +111,10 @@ class FactFinder:
         sources = [source for each in places if (source := _translation(each, _STATUS_AS_PLACE))]
         if stating := self._speaking_of("status", columns):
             sources.append({"column": stating})
-        elif sources:
+        words = {
+            loose_word("status", text) for each in columns if each.name in stating for text in each.distinct
+        }
+        if (sources and not stating) or "retired" in words:
             sources.append({"value": "active"})
         if sources:
             self.facts["status"] = sources

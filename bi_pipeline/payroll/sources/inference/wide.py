@@ -14,6 +14,8 @@ from bi_pipeline.payroll.sources.inference.draft import Draft, quoted
 from bi_pipeline.payroll.sources.inference.placement import Placement, place
 
 _HEADING_CLASSES = ("occasional", "indemnity", "back_pay")
+_CNJ_PERSONAL = "(direitos|vantagens)_pessoais"
+"""In the CNJ's models this column holds the abono de permanência too, so it is not all regular pay."""
 
 
 def infer_wide(amounts: Sequence[Amount]) -> Draft:
@@ -147,6 +149,8 @@ def _class(amount: Amount, side: int, sides: dict[Amount, int], parts: Sequence[
         return "other_deduction" if has_taxes else UNKNOWN
     if side > 0 and (amount.role in (Role.GROSS, Role.NET) or is_whole):
         return UNKNOWN
+    if amount.column.is_named(_CNJ_PERSONAL) and not any(each.item_class == "abono" for each in sides):
+        return "occasional"
     if side > 0 and amount.item_class == UNKNOWN:
         headings = (name_side(heading)[1] for heading in reversed(amount.column.headings))
         return next((each for each in headings if each in _HEADING_CLASSES), "")

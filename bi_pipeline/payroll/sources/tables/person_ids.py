@@ -12,7 +12,8 @@ _SAMPLE_SIZE = 1000
 def person_id_sql(db: Database, source: str, agency: str, ids_are_shared: bool) -> dict[str, str]:
     """SQL over a query for `person_id`, `person_key` and the linking keys, as far as its rows give them.
 
-    If `ids_are_shared`, two people may have one id, so a person is known by the id and the name together.
+    If `ids_are_shared`, two people may have one id or one name. A person is then known by the id with the
+    name, or else by the name with the post.
     """
     given = db.sql(source).columns
     samples: dict[str, list[str]] = {
@@ -40,6 +41,8 @@ def person_id_sql(db: Database, source: str, agency: str, ids_are_shared: bool) 
     if ids_are_shared and {"person_id", "name"} <= set(usable) and not _are_cpfs(ids):
         usable["person_id"] = f"({usable['person_id']} || '-' || left(md5({folded_name}), 6))"
         usable["name"] = f"coalesce({usable['name']}, person_id)"
+    elif ids_are_shared and set(usable) == {"name"} and "post" in given:
+        usable["name"] = f"left(md5({usable['name']} || '|' || lower(coalesce(post, ''))), 16)"
     across_posts = [usable[name] for name in ("cpf", "person_id", "name") if name in usable]
     return keys | {
         "person_id": person_id,
