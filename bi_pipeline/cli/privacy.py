@@ -39,7 +39,8 @@ def remove(
     """
     from bi_pipeline.cli.progress import show_progress
     from bi_pipeline.flow.privacy.deletion import require_imported
-    from bi_pipeline.flow.privacy.removal import apply_removal, plan_file, plan_months
+    from bi_pipeline.flow.privacy.removal import apply_removal
+    from bi_pipeline.flow.privacy.removal_plan import plan_file, plan_months
     from bi_pipeline.payroll.cases.decision_log import latest_decisions, read_log
 
     _require_home(home)

@@ -82,11 +82,12 @@ class Eraser:
 
     def erase(self, row: Record) -> Record:
         payslip_id = self.payslip_ids.get((row.get("month"), row.get("payslip_id")))
-        is_theirs = bool(payslip_id) or self._has_key(row) or row.get("case_id") in self.new_ids
-        new = {name: self.new_ids.get(row.get(name, "")) for name in ("finding_id", "case_id")}
-        new |= {name: self.pseudonym for name in _DECEASED_COLUMNS if self._has_key(row, name)}
+        own_id = row.get("finding_id") or row.get("case_id")
+        is_theirs = bool(payslip_id) or self._has_key(row) or own_id in self.new_ids
+        new: Record = {name: self.pseudonym for name in _DECEASED_COLUMNS if self._has_key(row, name)}
         if is_theirs:
             new |= {"payslip_id": payslip_id, "person_id": self.person.new_ids.get(row.get("person_id", ""))}
+            new |= {name: self.new_ids.get(row.get(name, "")) for name in ("finding_id", "case_id")}
             new |= dict.fromkeys(_KEY_COLUMNS, self.pseudonym)
         erased = row | {name: value for name, value in new.items() if value and row.get(name)}
         # `post_key` is a hash of the id, with no secret in it.

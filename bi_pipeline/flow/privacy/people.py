@@ -66,7 +66,7 @@ def find_person(home: Home, db: Database, given: str, agency: str | None) -> Per
             f"Nobody in {home.root} has that id, CPF or name{' in that agency' if agency else ''}. They may "
             "have been forgotten already, or be only in a large file that has not been run."
         )
-    identities, others = _same_person(db, named[0])
+    identities, others = _same_person(db, named[0], across_agencies=agency is None)
     if not set(named) <= set(identities):
         choices = sorted({f'{each.person_key} --agency "{each.agency or ""}"' for each in named})
         raise UserError("\n  ".join(["That fits several people. Give one of these instead:", *choices[:20]]))
@@ -115,7 +115,9 @@ def _identities(db: Database, query: str, parameters: object) -> list[Identity]:
     return [Identity._make((*row[:5], *(tuple(filter(None, marks)) for marks in row[5:]))) for row in rows]
 
 
-def _same_person(db: Database, first: Identity) -> tuple[list[Identity], list[Identity]]:
+def _same_person(
+    db: Database, first: Identity, across_agencies: bool
+) -> tuple[list[Identity], list[Identity]]:
     """Every identity that a key, or an id with the name, joins to `first`; and others who share an id."""
     found = [first]
     while True:
@@ -125,20 +127,19 @@ def _same_person(db: Database, first: Identity) -> tuple[list[Identity], list[Id
                 [ltrim(person_id, '0'), ltrim(person_key, '0'), ltrim(link_key, '0')], $values
             )"""
         near = _identities(db, query, {"values": [value.lstrip("0") for value in values]})
-        links = set[object]().union(*map(_links, found))
-        joined = [each for each in near if links & _links(each)]
+        links = set[object]().union(*(_links(each, across_agencies) for each in found))
+        joined = [each for each in near if links & _links(each, across_agencies)]
         if len(joined) == len(found):
             return joined, [each for each in near if each not in joined]
         found = joined
 
 
-def _links(identity: Identity) -> set[object]:
-    named = (
-        {(identity.person_id.lstrip("0"), fold(identity.name))}
-        if identity.person_id and identity.name
-        else set()
-    )
-    return {*identity.key_marks, *named}
+def _links(identity: Identity, across_agencies: bool) -> set[object]:
+    """The trails take one id in two agencies for one person. So does this, unless the names differ."""
+    links: set[object] = {*identity.key_marks}
+    if across_agencies and identity.person_id:
+        links.add((identity.person_id.lstrip("0"), fold(identity.name or "")))
+    return links
 
 
 def _with_pseudonyms(
