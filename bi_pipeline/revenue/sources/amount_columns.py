@@ -20,10 +20,14 @@ from bi_pipeline.revenue.sources.measures import (
     has_word,
     interpret,
     names_receipts,
+    stated_measure,
     subject,
 )
 from bi_pipeline.revenue.sources.price_indices import price_series_name
 from bi_pipeline.revenue.sources.spans import parse_part, parse_span
+
+_CENTS = re.compile(r"[.,]\d\d?(e0)?$")
+_MONEY = r"multas?|juros|impostos?|taxas?|receitas?|deduc\w+|descontos?|transf\w*|icms|ipva|iptu|iss|itbi|fpm|fundeb"
 
 
 @dataclass(frozen=True)
@@ -136,6 +140,8 @@ def _plainly_not_receipts(column: Column, columns: Sequence[Column]) -> Measure 
     name = column.name
     if vocabulary.names_count(name):
         return Measure.QUANTITY
+    if _is_tally(column, columns):
+        return Measure.QUANTITY
     if column.mostly(lambda text: text.endswith("%")) and not price_series_name(name):
         return Measure.SHARE
     if vocabulary.is_derived(name) and interpret([name])[name].measure is Measure.RECEIPTS:
@@ -157,6 +163,26 @@ def _plainly_not_receipts(column: Column, columns: Sequence[Column]) -> Measure 
         if is_bare and any(has_word("pag[oa]|recolhid[oa]|recebid[oa]|paid", other) for other in paid):
             return Measure.NOT_RECEIVED
     return None
+
+
+def _is_tally(column: Column, columns: Sequence[Column]) -> bool:
+    """A flag, or whole numbers beside a column that is called just the amount and has cents, as `atos` may be."""
+    if not column.is_whole or len(columns) < 2 or stated_measure(column.name)[0] is not Measure.RECEIPTS:
+        return False
+    if set(column.sample) <= {"0", "1"} and has_word("^(sn|in|ind|fl|flag|dummy)", column.name):
+        return True
+    is_money = (
+        not subject(column.name) or vocabulary.names_amount(column.name) or has_word(_MONEY, column.name)
+    )
+    has_amount = any(
+        other.name
+        and not subject(other.name)
+        and other.mostly(_CENTS.search)
+        and not vocabulary.is_derived(other.name)
+        and stated_measure(other.name)[0] in COLLECTED
+        for other in columns
+    )
+    return has_amount and not is_money and not price_series_name(column.name) and set(column.sample) != {"0"}
 
 
 def _with_measures(headings: Mapping[str, Heading]) -> dict[str, Heading]:

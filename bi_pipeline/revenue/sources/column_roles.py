@@ -7,7 +7,7 @@ one with months across the period in the heading, and a year × month grid half 
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from bi_pipeline.errors import InputError
 from bi_pipeline.intake.cells import Cells
@@ -105,7 +105,7 @@ def assign_roles(cells: Cells, layout: Layout, is_price_index: bool) -> ColumnRo
     )
     if not layout.month:
         _refuse_side_by_side(cells, all_columns, roles)
-    return _with_date_range(cells, roles, dates)
+    return roles
 
 
 def _period_headings(
@@ -153,23 +153,6 @@ def _beside_periods(columns: Sequence[Column], across: Mapping[str, Heading]) ->
         return column_index(column.key) > first and not has_zeros
 
     return [column for column in columns if column.mostly(is_amount) and is_quantity(column)]
-
-
-def _with_date_range(cells: Cells, roles: ColumnRoles, dates: Sequence[Column]) -> ColumnRoles:
-    """Rows that all run from 1 January to a later month hold the year to that date."""
-    start = roles.periods.get("date")
-    end = next((column for column in dates if vocabulary.names_end_date(column.name)), None)
-    if not (start and end) or all(re.search(r"(^|\D)01[-/.]", text[2:]) for text in end.sample):
-        return roles
-    query = f"SELECT bool_and(regexp_matches({start}, '^01[-/.]01[-/.]|^[0-9]{{4}}-01-01')) FROM {cells.view}"
-    if not cells.db.execute(query).fetchall()[0][0]:
-        return roles
-    values = {
-        key: replace(each, measure=Measure.YEAR_TO_DATE) if each.measure is Measure.RECEIPTS else each
-        for key, each in roles.values.items()
-    }
-    left_out = {start if key == end.key else key: measure for key, measure in roles.left_out.items()}
-    return replace(roles, periods={"date": end.key}, values=values, left_out=left_out)
 
 
 def _refuse_no_amounts(cells: Cells, columns: Sequence[Column], periods: Mapping[str, str]) -> None:

@@ -18,7 +18,7 @@ from bi_pipeline.revenue.sources.headings import (
     period_kind,
 )
 from bi_pipeline.revenue.sources.layout import Layout
-from bi_pipeline.revenue.sources.measures import Measure, names_receipts, stated_measure
+from bi_pipeline.revenue.sources.measures import Measure, has_word, names_receipts, stated_measure
 from bi_pipeline.revenue.sources.spans import parse_span, parts_per_month, span_letter
 
 _CODE = re.compile(r"\d+|\d+(\.\d+){2,}")
@@ -109,7 +109,8 @@ def _is_timestamp(column: Column) -> bool:
 
 def _period_kind_of(column: Column, is_first: bool) -> str | None:
     """The kind of period that a column holds. Bare numbers are periods only by its name or its position."""
-    name, is_named = column.name, vocabulary.names_period(column.name)
+    name = column.name
+    is_named = vocabulary.names_period(name) or (has_word(r"ano\d", name) and column.is_whole)
     if vocabulary.names_amount(name) or vocabulary.names_series(name):
         return None
     if parts_per_month(name) and column.mostly(lambda text: re.fullmatch(r"0?[123](\D[^\d]*)?", text)):
@@ -178,7 +179,7 @@ def is_code(column: Column, numeric: Sequence[Column], last_text: int, periods_r
     name, distinct = column.name, set(column.sample)
     if vocabulary.names_series(name) or is_row_number(column):
         return True
-    if vocabulary.names_amount(name):
+    if vocabulary.names_amount(name) or has_word("^(va|vr)", name):
         return False
     if vocabulary.is_code_name(name) and len(numeric) > 1:
         return True
@@ -189,7 +190,8 @@ def is_code(column: Column, numeric: Sequence[Column], last_text: int, periods_r
     # With one row per period there is one series, so a code would be the same in every row.
     if not periods_repeat and (len(distinct) > 1 or len(column.sample) == 1):
         return False
-    has_amount = any(vocabulary.names_amount(each.name) or names_receipts(each.name) for each in numeric)
+    named = [each.name for each in numeric if not vocabulary.is_code_name(each.name)]
+    has_amount = any(vocabulary.names_amount(each) or names_receipts(each) for each in named)
     is_label = vocabulary.names_label(name) or vocabulary.names_breakdown(name)
     if vocabulary.names_code(name) or (has_amount and is_label and not names_receipts(name)):
         return True

@@ -15,7 +15,8 @@ from bi_pipeline.revenue.sources.column_table import describe_columns
 from bi_pipeline.revenue.sources.headings import parse_heading
 from bi_pipeline.revenue.sources.layout import Layout
 from bi_pipeline.revenue.sources.measures import BUDGETS, LOADED, Measure, names_receipts
-from bi_pipeline.revenue.sources.periods import mend_numbered_periods, resolve_periods
+from bi_pipeline.revenue.sources.period_repairs import repair_periods
+from bi_pipeline.revenue.sources.periods import resolve_periods
 from bi_pipeline.revenue.sources.row_labels import Labels, choose_labels, fill_down
 from bi_pipeline.revenue.sources.row_measures import MeasuredRows, measure_rows
 from bi_pipeline.revenue.sources.series_names import SEPARATOR
@@ -68,7 +69,7 @@ def add_entries(
     if not cells.line_counts.loaded:
         return TableReport(cells.label, layout, cells.line_counts, cells.notes)
     roles = assign_roles(cells, layout, table.is_price_index)
-    cells, roles = mend_numbered_periods(fill_down(cells, roles), roles)
+    cells, roles = repair_periods(fill_down(cells, roles), roles)
     if table.is_price_index or layout.holds:
         rows = MeasuredRows(cells, roles)
     else:

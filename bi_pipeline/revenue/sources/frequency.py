@@ -99,21 +99,9 @@ def skip_longer_periods_among_months(db: Database, entries: str, reports: Sequen
     ]
 
 
-def spacing_warning(db: Database, entries: str, label: str) -> list[str]:
-    """Months that come at a fixed interval may be the last months of bimesters, quarters or years."""
-    query = f"SELECT DISTINCT period FROM {entries} WHERE {IS_VALID} AND length(period) = 7 ORDER BY 1"
-    step = _step([month for (month,) in db.execute(query).fetchall()])
-    if step is None:
-        return []
-    return [
-        f"Check {label}: it has only one month in every {step}. If each value covers {step} months, "
-        "it is not a month's revenue; export the data by month."
-    ]
-
-
 def _longer_periods(dates: Sequence[str]) -> dict[str, str]:
     """Each date's quarter, year and so on, if they are all the first or all the last day of one."""
-    step = _step(dates)
+    step = regular_step(dates)
     years, days = {date[:4] for date in dates}, {date[5:] for date in dates}
     if len(days) == 1 and (len(years) > 2 or (len(years) == 2 and days <= {"01-01", "12-31"})):
         return {date: date[:4] for date in dates}
@@ -125,7 +113,7 @@ def _longer_periods(dates: Sequence[str]) -> dict[str, str]:
     return {}
 
 
-def _step(periods: Sequence[str]) -> int | None:
+def regular_step(periods: Sequence[str]) -> int | None:
     """The number of months between the periods, if it is always the same and that of a longer period."""
     steps = {12 * (int(b[:4]) - int(a[:4])) + int(b[5:7]) - int(a[5:7]) for a, b in pairwise(periods)}
     is_regular = len(steps) == 1 and len(periods) > (2 if steps == {12} else 3)

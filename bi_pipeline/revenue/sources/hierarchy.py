@@ -9,7 +9,7 @@ import numpy as np
 
 from bi_pipeline.intake.cells import create_text_table
 from bi_pipeline.revenue.sources.entries import IS_VALID
-from bi_pipeline.revenue.sources.measures import TOTAL
+from bi_pipeline.revenue.sources.measures import TOTAL, has_word
 from bi_pipeline.revenue.sources.price_indices import PRICE_SERIES
 from bi_pipeline.revenue.sources.series_names import SEPARATOR, series_key
 from bi_pipeline.revenue.sources.sum_tree import Floats, code_parents, find_breakdowns
@@ -160,6 +160,9 @@ def _levels(db: Database, values: str, labels: str, dimensions: Sequence[str]) -
 def _margins(split: Sequence[Sequence[str]], axes: list[list[int]], titles: list[str]) -> Iterator[Part]:
     """For a table with no totals of its own: the sum for each state, for each tax, and of them all."""
     varying = {position for axis in axes for position in axis}
+    # A row that calls itself a total would be counted twice, even if its sum does not hold.
+    if any(has_word("total|subtotal", label) for label in {labels[at] for labels in split for at in varying}):
+        return
     for axis, title in zip(axes, titles, strict=True):
         groups = _grouped(split, axis)
         if len(axes) < 2 or len(groups) == len(split):

@@ -60,10 +60,10 @@ _RECEIVED = (
 _RULES = (
     (
         Measure.SHARE,
-        r"percent|percentual|porcentagem|perc|pct|per capita|yoy"
+        r"percent|percentual|porcentagem|perc|pct|per capita|yoy|fator|deflator|coeficiente"
         r"|variacao(?! (cambial|monetaria|patrimonial))",
-        r"var|part|participacao|share|proporcao|crescimento|growth|change|av|ah|aliquota|atingimento|indice|fator"
-        r"|deflator|taxa de (crescimento|realizacao|execucao)",
+        r"var|part|participacao|share|proporcao|crescimento|growth|change|av|ah|aliquota|atingimento|atingid[oa]"
+        r"|indice|taxa de (crescimento|realizacao|execucao)",
     ),
     (
         Measure.RUNNING_TOTAL,
@@ -73,6 +73,7 @@ _RULES = (
     (
         Measure.NOT_RECEIVED,
         r"a (realizar|arrecadar|receber)|em aberto",
+        r"contabilizad[oa]|"
         r"lancad[oa]s?|saldo|diferenca|dif|devid[oa]|emitid[oa]|faturad[oa]|excesso|insuficiencia|frustracao"
         r"|desvio|erro|difference|balance|para (mais|menos)|base de calculo",
     ),
@@ -100,7 +101,7 @@ _RULES = (
 _FILLER = (
     r"valor(es)?|vlr?|vr|va|val|values?|amounts?|montante|receitas?|revenues?|orcamentarias?|total|mensal|monthly"
     r"|anual|mes|ano|exercicio|periodo|bimestre|d[aeo]s?|n[ao]|em|in|of|sobre|vs|rs|brl|reais|correntes?|nominal"
-    r"|inicial|initial|[a-z]|00|1|(19|20)\d\d"
+    r"|inicial|initial|mesmo|ajustad[oa]|[a-z]|00|1|(19|20)\d\d"
 )
 _NO_SUBJECT = "|".join(filter(None, [*(each for _, *both in _RULES for each in both), _RECEIVED, _FILLER]))
 
@@ -151,6 +152,10 @@ def interpret(texts: Iterable[str], *, of_rows: bool = False) -> dict[str, Meani
     is_list_of_measures = not any(map(subject, stated)) and any(
         is_certain or names_receipts(text) for text, (_, is_certain) in stated.items()
     )
+    has_bare_measure = any(
+        is_certain and measure is not Measure.RECEIPTS and not subject(text)
+        for text, (measure, is_certain) in stated.items()
+    )
 
     def measure_of(text: str) -> Measure:
         measure, is_certain = stated[text]
@@ -158,7 +163,8 @@ def interpret(texts: Iterable[str], *, of_rows: bool = False) -> dict[str, Meani
         if measure in (Measure.COMPARISON, Measure.RESTATED):
             holds = has_twin and (is_list_of_measures or not of_rows)
         elif of_rows:
-            holds = is_list_of_measures or (is_certain and (is_bare or has_twin))
+            holds = is_list_of_measures or text.startswith("%") or (is_certain and has_twin)
+            holds = holds or (is_bare and has_bare_measure)
         else:
             holds = is_certain or is_bare or (has_twin and not has_word("estimativas?", text))
         return measure if holds else Measure.RECEIPTS

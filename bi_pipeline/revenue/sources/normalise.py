@@ -12,6 +12,7 @@ from bi_pipeline.intake.inputs import InputFile
 from bi_pipeline.intake.rows import SkipReason
 from bi_pipeline.revenue.sources import frequency, year_to_date
 from bi_pipeline.revenue.sources.budgets import take_budgets
+from bi_pipeline.revenue.sources.doubts import doubts
 from bi_pipeline.revenue.sources.entries import IS_VALID, TableReport
 from bi_pipeline.revenue.sources.measures import COLLECTED
 from bi_pipeline.revenue.sources.price_indices import (
@@ -62,7 +63,7 @@ def normalise(
         # A running total that is carried to December unchanged has become zeros.
         notes += differenced + frequency.skip_months_to_come(db, entries, file.name)
     notes += frequency.skip_longer_periods_among_months(db, entries, reports)
-    notes += frequency.spacing_warning(db, entries, file.name)
+    notes += doubts(db, entries, file.name)
     return Normalised(reports, series_keys, budgets, notes)
 
 

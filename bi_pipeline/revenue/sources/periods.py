@@ -2,26 +2,24 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from bi_pipeline.errors import InputError
-from bi_pipeline.intake.cells import Cells, distinct_values, map_values, unique_name
+from bi_pipeline.intake.cells import Cells, distinct_values, map_values
 from bi_pipeline.intake.dates import parse_periods
 from bi_pipeline.intake.header import Header
 from bi_pipeline.intake.periods import month_number, parse_period, year_number
 from bi_pipeline.revenue.sources import vocabulary
 from bi_pipeline.revenue.sources.column_roles import ColumnRoles
 from bi_pipeline.revenue.sources.headings import DECIMAL_MONTH
-from bi_pipeline.revenue.sources.measures import has_word
 from bi_pipeline.revenue.sources.spans import (
-    SPAN_MONTHS,
+    SPAN_CODE,
     parse_span,
     parts_per_month,
-    span_ending,
     span_letter,
 )
 from bi_pipeline.revenue.sources.titles import last_title_sql, stated_period, stated_years
-from bi_pipeline.warehouse.database import literal, read_sql
+from bi_pipeline.warehouse.database import literal
 
 _KIND_NAMES = {"date": "month", "span": "bimester, quarter or semester", "part": "part of a month"}
 
@@ -77,28 +75,6 @@ def resolve_periods(header: Header, cells: Cells, roles: ColumnRoles) -> PeriodS
     return PeriodSql(prefix, headings, suffix or "''", parts.get("part", "NULL"), reject_rules, notes)
 
 
-def mend_numbered_periods(cells: Cells, roles: ColumnRoles) -> tuple[Cells, ColumnRoles]:
-    """Rewrite months like `1993.09`, and take `202001` to `202004`, year after year, for quarters."""
-    key = roles.periods.get("date")
-    texts = distinct_values(cells, key) if key else []
-    numbered = [re.fullmatch(r"(\d{4})(?:0|\.)([1-6])(?:e0)?", text) for text in texts]
-    found = [each for each in numbered if each]
-    length = 12 // int(max((each[2] for each in found), default=1))
-    is_span = len(found) == len(texts) and len({each[1] for each in found}) > 2 and len(found) > 6
-    if key and is_span and length in SPAN_MONTHS.values() and not has_word("mes|month", cells.names[key]):
-        spans = {each[0]: span_ending(int(each[1]), int(each[2]) * length, length) for each in found}
-        query = f"SELECT * REPLACE ({map_values(cells, key, spans)} AS {key}) FROM {cells.view}"
-        roles = replace(roles, periods={"span": key})
-    elif any(re.fullmatch(DECIMAL_MONTH, text) for text in texts):
-        pattern = literal(DECIMAL_MONTH)
-        query = read_sql(__file__, "sql/decimal_months.sql", cells=cells.view, key=key, pattern=pattern)
-    else:
-        return cells, roles
-    view = unique_name("months")
-    cells.db.execute(f"CREATE TEMP TABLE {view} AS {query}")
-    return replace(cells, view=view), roles
-
-
 def _names_part_of_year(header: Header, cells: Cells, year: str) -> bool:
     """Whether a table of a single year is said to be of one month or quarter of it."""
     years, period = distinct_values(cells, year), stated_period(header.preview, from_name=False) or ""
@@ -142,15 +118,20 @@ def _period_parts(
     cells: Cells, kind: str | None, texts: Sequence[str], location: str, name: str
 ) -> dict[str, str | None]:
     """What each text adds to a period: `2021-03`, `2021`, `-03`, `-15` or `Q3`; or a share of the month."""
-    if kind == "date":
-        periods = parse_periods(
-            _with_two_digit_months(texts), f"{cells.label}, {location}", cells.options.dates
-        )
-        mended = zip(texts, _with_two_digit_months(texts), strict=True)
-        return {text: str(periods[month]) if periods[month] else None for text, month in mended}
-    if kind == "span":
-        spans = {text: parse_span(text, span_letter(name)) for text in texts}
-        return {text: span.year + span.code if span else None for text, span in spans.items()}
+    if kind in ("date", "span"):
+        spans = {text: text for text in texts if re.fullmatch(SPAN_CODE, text)}
+        others = {text: _with_two_digit_month(text) for text in texts if text not in spans}
+        if kind == "span":
+            found = {text: parse_span(text, span_letter(name)) for text in others}
+            return {
+                **spans,
+                **{text: span.year + span.code if span else None for text, span in found.items()},
+            }
+        periods = parse_periods(set(others.values()), f"{cells.label}, {location}", cells.options.dates)
+        return {
+            **spans,
+            **{text: str(periods[month]) if periods[month] else None for text, month in others.items()},
+        }
     if kind == "part":
         count = parts_per_month(name) or 1
         return {text: str(int(n[0]) / count) if (n := re.search("[123]", text)) else None for text in texts}
@@ -162,13 +143,10 @@ def _period_parts(
     return {text: f"-{number:02d}" if number else None for text, number in numbers.items()}
 
 
-def _with_two_digit_months(texts: Sequence[str]) -> list[str]:
+def _with_two_digit_month(text: str) -> str:
     """For months like `1993.09` across a header, where `1993.1` can only be October."""
-    found = [re.fullmatch(DECIMAL_MONTH, text) for text in texts]
-    return [
-        f"{each[1]}-{each[2].ljust(2, '0')}" if each else text
-        for each, text in zip(found, texts, strict=True)
-    ]
+    found = re.fullmatch(DECIMAL_MONTH, text)
+    return f"{found[1]}-{found[2].ljust(2, '0')}" if found else text
 
 
 def _day(text: str) -> int | None:

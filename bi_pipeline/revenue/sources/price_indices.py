@@ -40,7 +40,7 @@ def price_series_name(name: str) -> str | None:
         return None
     if found[0] != SGS_IPCA and not all(map(_IPCA_WORD.fullmatch, found)):
         return None
-    return IPCA_INDEX if {"indice", "index"} & set(found) and found[0] != SGS_IPCA else IPCA_RATE
+    return IPCA_INDEX if {"indice", "index", "100"} & set(found) and found[0] != SGS_IPCA else IPCA_RATE
 
 
 def index_series_name(name: str) -> str:
@@ -54,4 +54,6 @@ def index_series_name(name: str) -> str:
 
 def is_view_of_ipca(name: str) -> bool:
     """Whether a series is IPCA over several months, or for a group or a city."""
-    return any(fold(label).startswith("ipca") for label in name.split(" / ")) and not price_series_name(name)
+    return any(
+        names_price_index(label) and "ipca" in fold(label) for label in name.split(" / ")
+    ) and not price_series_name(name)

@@ -20,7 +20,7 @@ def is_sidra(preview: Preview) -> bool:
     """Other publishers number their tables too, so IBGE's own words must follow."""
     top = [row.filled[0] for row in preview.rows[:4] if row.filled]
     words = " ".join(cell for row in preview.rows[:5] for cell in row.filled[:5])
-    return bool(top and _TITLE.match(top[0])) and bool(re.search(r"Variável( -| x )| x Variável", words))
+    return bool(top and _TITLE.match(top[0])) and bool(re.search(r"\bVariável\b", words))
 
 
 def sidra_tables(preview: Preview) -> Iterator[tuple[Preview, str]]:

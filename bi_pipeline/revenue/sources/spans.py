@@ -11,6 +11,7 @@ from functools import lru_cache
 from bi_pipeline.intake.names import fold
 
 SPAN_MONTHS = {"B": 2, "Q": 3, "C": 4, "H": 6}
+SPAN_CODE = r"(\d{4})?[BQCH]\d"
 SPAN_NAMES = {"B": "bimester", "Q": "quarter", "C": "four-month period", "H": "semester"}
 
 _SPAN_WORDS = {

@@ -68,7 +68,7 @@ names_label = _any_of(
 names_count = _in_words("^(count|contagem|quantidade|quant|qtde?|qt)")
 is_code_name = _in_words(
     r"^(cod|codigo|cd|id|code)|(cod|codigo|code|id)$|cnpj|cpf|cep|ibge|^(nr |nu )?nivel"
-    r"|^(nr|nu|num|numero) (d[aeo] )?(processo|guia|documento|conta|lancamento)|ano d[aeo] \w+"
+    r"|^(n|no|nr|nu|num|numero|nosso) (d[aeo] )?(numero|processo|guia|documento|conta|lancamento)|ano d[aeo] \w+"
 )
 names_revenue = _in_words(
     "receitas?|rec|revenue|tributos?|impostos?|taxa|tax|natureza|rubrica|conta|alinea|subalinea|especie|origem"
@@ -82,7 +82,6 @@ names_payment_date = _in_words(
     "pagamento|pagto|pgto|pago|arrecadacao|recolhimento|recebimento|credito|paid|payment"
 )
 names_due_date = _in_words("vencimento|venc|due")
-names_end_date = _in_words("final|fim|termino|end")
 names_timestamp = _in_words(r"criacao|carga|geracao|extracao|publicacao|atualiz\w+|created|updated")
 names_remark = _starts_with(
     r"obs|observac\w+|notas?|notes?|coment\w+|comments?|remarks?|split|atualiz\w+|updated"

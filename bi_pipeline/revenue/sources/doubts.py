@@ -1,0 +1,34 @@
+"""Warnings on a result that does not look like monthly receipts, for a cause that the file does not state."""
+
+from datetime import date
+
+from bi_pipeline.revenue.sources.entries import IS_VALID
+from bi_pipeline.revenue.sources.frequency import regular_step
+from bi_pipeline.warehouse.database import Database
+
+_MIN_SERIES = 10
+
+
+def doubts(db: Database, entries: str, label: str) -> list[str]:
+    [(months, series, pairs, has_days)] = db.execute(f"""
+        SELECT coalesce(list(DISTINCT period[:7] ORDER BY period[:7]), []), count(DISTINCT series),
+            count(DISTINCT (series, period[:7])), bool_or(length(period) = 10)
+        FROM {entries} WHERE {IS_VALID} AND length(period) >= 7
+    """).fetchall()
+    found = []
+    if not has_days and (step := regular_step(months)):
+        found.append(
+            f"it has only one month in every {step}. If each value covers {step} months, it is not a month's "
+            "revenue; export the data by month."
+        )
+    if len(months) > 1 and series >= _MIN_SERIES and pairs < 1.1 * series:
+        found.append(
+            "nearly every series has only one month, as when a row's number is part of its name. "
+            "Name the right columns with series = [...] in a layout."
+        )
+    if future := [month for month in months if month > f"{date.today():%Y-%m}"]:
+        found.append(
+            f"it has values from {future[0]} to {future[-1]}, which has not come yet. If they are projections, "
+            'write "Previsão" above or beside those months.'
+        )
+    return [f"Check {label}: {doubt}" for doubt in found]
