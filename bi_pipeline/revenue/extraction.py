@@ -70,6 +70,8 @@ def read_tables(file: InputFile, home: Home) -> FileTables:
         )
         if values.empty:
             raise InputError(lack_of_months(db, parsed.values, file.name) or _only_budgets(file, parsed))
+        if db.execute(f"FROM {parsed.values} WHERE length(period) = 6 LIMIT 1").fetchall():
+            notes.append("Values for bimesters, quarters or semesters were left out.")
         budgets = f"SELECT series, year, month, value::VARCHAR::DOUBLE AS value, months FROM {parsed.budgets}"
         parts = f"SELECT total, dimension, part, sign::INTEGER AS sign, basis FROM {parsed.parts}"
         return FileTables(values, db.sql(f"{budgets} ORDER BY ALL").df(), db.sql(parts).df(), notes)

@@ -13,7 +13,7 @@ from bi_pipeline.revenue import extraction
 from bi_pipeline.revenue.sources.cache import VALUES_FILE
 from bi_pipeline.step import RejectedRowsError
 from bi_pipeline.warehouse.database import connect
-from bi_pipeline_tests.support import add, configure, run
+from bi_pipeline_tests.support import add, configure, query, run
 
 
 @pytest.fixture
@@ -107,8 +107,37 @@ def test_the_pipeline_adds_days_up_by_month(home, tmp_path):
     frame, notes = extraction.read(InputFile(tmp_path / "a.csv"), home)
     assert dict(zip(frame.month, frame.value, strict=True)) == {"2021-01": 3, "2021-02": 4}
     assert "end on 2021-02-01" in notes[0]
+    assert frame.partial.all()
 
 
 def test_the_pipeline_points_yearly_series_to_forecast(drop):
     with pytest.raises(InputError, match="bi-pipeline forecast"):
         drop("a.csv", "a,2020,1", "a,2021,2")
+
+
+def test_budgets_and_parts_stand_once_in_the_warehouse_however_many_months_ran(home, drop):
+    configure(home, '[revenue]\nmodel = "naive"')
+    drop("a.csv", "t,4.5,7,12", "a,1.5,2,4", "b,3,5,8", header="receita,2021-01,2021-02,2021-03")
+    added = drop("loa.csv", "A,2021,30", "A,2023,40", header="receita,ano,previsto")
+    assert added.profiled.profile.summary == "Revenue: budgets of 1 series for 2021 to 2023, and no receipts"
+    assert scan_inbox(home, load_reader(home, "revenue"), silent).months()[0] == Month(2021, 1)
+    run(home, "revenue", "2021-02", "2021-03", step="revenue_published")
+    assert query(home, "SELECT series, year, value FROM revenue_budgets") == [("a", 2021, 30)]
+    assert query(home, "SELECT total, part FROM revenue_parts ORDER BY 2") == [("t", "a"), ("t", "b")]
+
+
+@pytest.mark.parametrize(
+    ("later", "options"),
+    [(["Taxa de lixo", "IPTU"], {}), (["Taxa do lixo", "IPTU."], {"layout": "draft"})],
+    ids=["level", "mapping"],
+)
+def test_series_whose_codes_change_are_joined_by_the_draft_layout(home, drop, tmp_path, later, options):
+    header = "mes,codigo,receita,valor"
+    drop("2021.csv", "2021-12,11,Taxa de lixo,1", "2021-12,12,IPTU,2", header=header)
+    [note] = drop("2022.csv", f"2022-01,51,{later[0]},3", f"2022-01,52,{later[1]},4", header=header).notes
+    assert "would not join between 2021 and 2022" in note
+    home.layouts.mkdir(exist_ok=True)
+    (home.layouts / "draft.toml").write_text(note[note.index("branch =") :], encoding="utf-8")
+    add(home, "revenue", tmp_path / "2021.csv", **options)
+    result = extract(home, "2022-01")
+    assert rows(result, columns="series") == rows(result, "revenue_history", "series")

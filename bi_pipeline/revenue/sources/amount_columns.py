@@ -27,7 +27,10 @@ from bi_pipeline.revenue.sources.price_indices import price_series_name
 from bi_pipeline.revenue.sources.spans import parse_part, parse_span
 
 _CENTS = re.compile(r"[.,]\d\d?(e0)?$")
-_MONEY = r"multas?|juros|impostos?|taxas?|receitas?|deduc\w+|descontos?|transf\w*|icms|ipva|iptu|iss|itbi|fpm|fundeb"
+_MONEY = (
+    r"multas?|juros|impostos?|taxas?|receitas?|deduc\w+|descontos?|transf\w*"
+    r"|icms|ipva|iptu|iss|itbi|fpm|fundeb"
+)
 
 
 @dataclass(frozen=True)
@@ -44,7 +47,6 @@ def amounts_down(
     cells: Cells, numeric: Sequence[Column], labels: Sequence[str], periods: Sequence[str]
 ) -> Amounts:
     """For a table whose rows give the period."""
-    _refuse_unnamed(cells, numeric)
     columns = [column for column in numeric if column.name] or list(numeric)
     if cells.has("series") and (plain := [column for column in columns if fold(column.name) == "value"]):
         counts = [column.key for column in columns if vocabulary.names_count(column.name)]
@@ -166,7 +168,7 @@ def _plainly_not_receipts(column: Column, columns: Sequence[Column]) -> Measure 
 
 
 def _is_tally(column: Column, columns: Sequence[Column]) -> bool:
-    """A flag, or whole numbers beside a column that is called just the amount and has cents, as `atos` may be."""
+    """A flag, or whole numbers beside a column that is called just the amount and has cents."""
     if not column.is_whole or len(columns) < 2 or stated_measure(column.name)[0] is not Measure.RECEIPTS:
         return False
     if set(column.sample) <= {"0", "1"} and has_word("^(sn|in|ind|fl|flag|dummy)", column.name):
@@ -202,7 +204,7 @@ def _split(headings: Mapping[str, Heading]) -> tuple[dict[str, Heading], dict[st
     )
 
 
-def _refuse_unnamed(cells: Cells, numeric: Sequence[Column]) -> None:
+def refuse_unnamed(cells: Cells, numeric: Sequence[Column]) -> None:
     has_names = any(column.name for column in numeric)
     if len(numeric) > 1 and not has_names:
         raise InputError(

@@ -7,6 +7,7 @@ from pathlib import Path
 from pydantic import BaseModel
 
 from bi_pipeline.intake.inputs import ProfiledFile
+from bi_pipeline.intake.ledger import RejectedRow
 from bi_pipeline.warehouse.database import path_literal
 
 VALUES_FILE = "values.parquet"
@@ -14,15 +15,6 @@ BUDGETS_FILE = "budgets.parquet"
 PARTS_FILE = "parts.parquet"
 LABELS_FILE = "labels.parquet"
 _SUMMARY_FILE = "summary.json"
-
-
-class RejectedRow(BaseModel, frozen=True):
-    within: str
-    """The member or sheet, as it follows the file's name in a message."""
-    line: int
-    reason: str
-    month: str | None
-    """A row of unknown month counts against every month."""
 
 
 class FileSummary(BaseModel, frozen=True):

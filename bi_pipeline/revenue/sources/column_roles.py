@@ -14,7 +14,13 @@ from bi_pipeline.intake.cells import Cells
 from bi_pipeline.intake.names import fold
 from bi_pipeline.intake.periods import month_number, resembles_month
 from bi_pipeline.revenue.sources import vocabulary
-from bi_pipeline.revenue.sources.amount_columns import Amounts, amounts_across, amounts_down, apply_layout
+from bi_pipeline.revenue.sources.amount_columns import (
+    Amounts,
+    amounts_across,
+    amounts_down,
+    apply_layout,
+    refuse_unnamed,
+)
 from bi_pipeline.revenue.sources.column_types import (
     Column,
     column_index,
@@ -73,7 +79,9 @@ def assign_roles(cells: Cells, layout: Layout, is_price_index: bool) -> ColumnRo
     unit = next((c.key for c in unassigned if vocabulary.names_unit(c.name) and holds_units(c)), None)
     remarks = [column for column in unassigned if is_remark(column)]
     unassigned = [column for column in _without(unassigned, remarks) if column.key != unit]
-    numeric = _beside_periods(unassigned, across) if across else _numeric_columns(cells, unassigned, periods)
+    numeric = (
+        _beside_periods(cells, unassigned, across) if across else _numeric_columns(cells, unassigned, periods)
+    )
     texts = [column.key for column in _without(unassigned, numeric) if not is_row_number(column)]
     labels = texts if layout.series is None else [cells.column(name) for name in layout.series]
 
@@ -84,6 +92,8 @@ def assign_roles(cells: Cells, layout: Layout, is_price_index: bool) -> ColumnRo
                 cells, [c for c in numeric if c.key not in (*found.values, *found.left_out)], across
             )
     elif numeric and not is_price_index:
+        if layout.values is None:
+            refuse_unnamed(cells, numeric)
         found = amounts_down(cells, numeric, labels, list(periods.values()))
     else:
         found = Amounts({c.key: Heading(None, "", c.name, about=c.name) for c in numeric}, None, {})
@@ -140,19 +150,25 @@ def _numeric_columns(cells: Cells, columns: Sequence[Column], periods: Mapping[s
     return [column for column in numeric if not is_code(column, numeric, last_text, periods_repeat)]
 
 
-def _beside_periods(columns: Sequence[Column], across: Mapping[str, Heading]) -> list[Column]:
+def _beside_periods(cells: Cells, columns: Sequence[Column], across: Mapping[str, Heading]) -> list[Column]:
     """The other columns of quantities in a table with periods across. Before the periods, most are codes."""
     first = min(map(column_index, across))
 
     def is_quantity(column: Column) -> bool:
-        if vocabulary.is_code_name(column.name):
-            return False
-        if stated_measure(column.name)[0] is not Measure.RECEIPTS or vocabulary.is_derived(column.name):
-            return True
-        has_zeros = column.is_whole and any(re.match(r"0\d", text) for text in column.sample)
-        return column_index(column.key) > first and not has_zeros
+        return not vocabulary.is_code_name(column.name) and (
+            stated_measure(column.name)[0] is not Measure.RECEIPTS or vocabulary.is_derived(column.name)
+        )
 
-    return [column for column in columns if column.mostly(is_amount) and is_quantity(column)]
+    numbers = [column for column in columns if column.mostly(is_amount)]
+    after = [column for column in numbers if column_index(column.key) > first and not is_quantity(column)]
+    codes = [
+        c for c in after if vocabulary.is_code_name(c.name) or any(re.match(r"0\d+$", t) for t in c.sample)
+    ]
+    # Codes after the periods name series only if the other labels do not tell the rows apart.
+    others = ", ".join(column.key for column in _without(columns, [*after, *filter(is_quantity, numbers)]))
+    query = f"SELECT 1 FROM {cells.view} GROUP BY [{others}] HAVING count(*) > 1 LIMIT 1"
+    is_needed = codes and others and cells.db.execute(query).fetchall()
+    return [c for c in numbers if is_quantity(c) or (c in after and not (is_needed and c in codes))]
 
 
 def _refuse_no_amounts(cells: Cells, columns: Sequence[Column], periods: Mapping[str, str]) -> None:

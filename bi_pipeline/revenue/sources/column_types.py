@@ -169,7 +169,7 @@ def holds_units(column: Column) -> bool:
     plain = ("r", "brl", "reais", "real", "numero_indice", "")
     if column.mostly(is_amount):
         return False
-    return fold(column.name) != "unidade" or column.mostly(
+    return fold(column.name) not in ("un", "unidade") or column.mostly(
         lambda text: vocabulary.unit_in(text)[0] or fold(text) in plain
     )
 

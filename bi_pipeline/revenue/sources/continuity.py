@@ -77,6 +77,7 @@ def _mapping(db: Database, values: str, year: int) -> str:
     if not pairs:
         return 'Pair old and new names with rename = { "old" = "new" } in a layout.'
     result = (
-        "The pairs are those of the largest series with the most similar names: check them, and add others."
+        f"Add the files of {year - 1} and before again with it. It pairs the largest series with the most "
+        "similar names: check the pairs, and add others."
     )
     return draft_text("To join them by name", Layout(rename=pairs), result)

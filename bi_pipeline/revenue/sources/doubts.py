@@ -28,7 +28,7 @@ def doubts(db: Database, entries: str, label: str) -> list[str]:
         )
     if future := [month for month in months if month > f"{date.today():%Y-%m}"]:
         found.append(
-            f"it has values from {future[0]} to {future[-1]}, which has not come yet. If they are projections, "
-            'write "Previsão" above or beside those months.'
+            f"it has values from {future[0]} to {future[-1]}, which has not come yet. "
+            'If they are projections, write "Previsão" above or beside those months.'
         )
     return [f"Check {label}: {doubt}" for doubt in found]

@@ -1,6 +1,5 @@
 """Parses a revenue table into entries: a row per amount cell, with its series, period, measure and value."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -77,9 +76,7 @@ def add_entries(
     cells, roles = rows.cells, rows.roles if rows.notes else _with_table_measure(table, rows.roles)
     period_sql = resolve_periods(header, cells, roles)
     period = f"({period_sql.prefix} || {period_sql.suffix})"
-    labels = choose_labels(
-        header, cells, roles, layout, period, rows.measure, bool(rows.notes) or _is_mixed(roles)
-    )
+    labels = choose_labels(header, cells, roles, layout, period, rows.measure, bool(rows.notes))
     unpivoted = unpivot(cells, table, roles, period_sql, list(labels.naming), rows.measure)
     if layout.thousands_comma_years:
         _repair_thousands_commas(db, unpivoted, layout.thousands_comma_years)
@@ -138,14 +135,6 @@ def _with_table_measure(table: RevenueTable, roles: ColumnRoles) -> ColumnRoles:
     return replace(roles, values={**roles.values, **changed})
 
 
-def _is_mixed(roles: ColumnRoles) -> bool:
-    """Whether the table has columns of numbers that are not a month's receipts, besides dates and totals."""
-    others = Counter(roles.left_out.values()).keys() - {None, Measure.DATE, Measure.SUMMARY}
-    return bool(others) or any(
-        each.measure is not Measure.RECEIPTS or each.part for each in roles.values.values()
-    )
-
-
 def _descriptions(cells: Cells, labels: Labels) -> str | None:
     names: Mapping[str, str] = {key: cells.names[key] for key in labels.describing if cells.names[key]}
     if not names:
@@ -183,6 +172,7 @@ def _insert_entries(
         unpivoted=unpivoted,
         columns=columns,
         table_number=table_number,
+        scale=SCALE,
         separator=literal(SEPARATOR),
         sheet_prefix=literal(table.prefix),
         sum_repeats=is_ledger or table.layout.repeats == "sum",

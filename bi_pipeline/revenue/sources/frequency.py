@@ -49,7 +49,10 @@ def truncate_dates(db: Database, entries: str, reports: Sequence[TableReport]) -
             db.execute(f"UPDATE {entries} SET period = '{period}' WHERE {own} AND period = '{date}'")
         if longer:
             unit = period_name(min(longer.values()))
-            notes.append(f"The dates of {report.label} come once a {unit}, so each was taken for its {unit}.")
+            notes.append(
+                f"The dates of {report.label} come once a {unit}, so each was taken for its {unit}. "
+                "If they are single months, write them without the day."
+            )
         db.execute(f"UPDATE {entries} SET period = period[:7] WHERE {own}")
     return notes
 

@@ -58,7 +58,7 @@ def _with_bands(names: Sequence[str], above: Sequence[Row]) -> tuple[str, ...]:
     for row in above:
         if row.cells[0] and len(row.filled) == 1:
             continue
-        cells = [_cell(row, column) for column in range(len(names))]
+        cells = [row.cell(column) for column in range(len(names))]
         for column, band in enumerate(accumulate(cells, _own_or_left)):
             measure, is_certain = stated_measure(band)
             is_band = is_certain and measure is not Measure.RECEIPTS and not subject(band)
@@ -74,7 +74,7 @@ def _period_columns(rows: Sequence[Row]) -> list[int]:
     found = []
     for column in (column for column in range(width) if min(column, width - column) < _PERIOD_SEARCH_WIDTH):
         named = next((row.line for row in rows if _names_period(row, column)), None)
-        texts = [_cell(row, column) for row in records if named is None or row.line > named]
+        texts = [row.cell(column) for row in records if named is None or row.line > named]
         texts = [text for text in texts if text and not vocabulary.is_summary(text)]
         if named is not None:
             hits = sum(map(could_be_period, texts))
@@ -115,7 +115,7 @@ def _header_above_empty_rows(rows: Sequence[Row]) -> int | None:
 
 def _continues_header(header: Row, row: Row, columns: Sequence[int]) -> bool:
     """Whether a row belongs to the header above it."""
-    keys = [_cell(row, column) for column in columns]
+    keys = [row.cell(column) for column in columns]
     return row.line == header.line + 1 and not any(keys) and not _has_amounts(row) and not row.cells[0]
 
 
@@ -151,7 +151,7 @@ def _column_names(rows: Sequence[Row], body: Sequence[Row]) -> tuple[str, ...]:
             break
         if len(upper.filled) == 1 and upper.cells[0] and (names[0] or 0 not in used):
             break
-        cells = [_cell(upper, column) for column in range(len(names))]
+        cells = [upper.cell(column) for column in range(len(names))]
         spanning = list(accumulate(cells, _own_or_left))
         repeated = {name for name, count in Counter(names).items() if name and count > 1}
         for column, name in enumerate(names):
@@ -172,7 +172,7 @@ def _is_only_unit(name: str) -> bool:
 
 
 def _names_period(row: Row, column: int) -> bool:
-    text = _cell(row, column)
+    text = row.cell(column)
     is_name = len(row.filled) > 1 and len(text.split()) < 5 and not text.endswith(":")
     return (
         is_name
@@ -183,7 +183,7 @@ def _names_period(row: Row, column: int) -> bool:
 
 
 def _is_dated(row: Row, columns: Sequence[int]) -> bool:
-    return any(could_be_period(_cell(row, column)) for column in columns)
+    return any(could_be_period(row.cell(column)) for column in columns)
 
 
 def _is_dated_record(row: Row, columns: Sequence[int]) -> bool:
@@ -201,7 +201,3 @@ def _is_record_under(row: Row, header: Row) -> bool:
 
 def _has_amounts(row: Row) -> bool:
     return any(is_amount(cell) and not parse_heading(cell).kind for cell in row.filled)
-
-
-def _cell(row: Row, column: int) -> str:
-    return row.cells[column] if column < len(row.cells) else ""

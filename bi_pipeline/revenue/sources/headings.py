@@ -34,7 +34,7 @@ def period_kind(text: str) -> str | None:
         return "date"
     if is_number(text) and not (_WITH_POINTS.fullmatch(text) or re.fullmatch(r"\d{6}|\d{8}", text)):
         return None
-    if is_month_name(text):
+    if is_month_name(text) and not re.fullmatch(r"\d+[ºo]", text):
         return "month"
     period = parse_period(text) or parse_period(text, "mdy")
     return "date" if period and period.month else None

@@ -117,7 +117,10 @@ def _stated_totals(
 def _breakdowns(
     names: Sequence[str], split: Sequence[Sequence[str]], matrix: Floats, rows: list[int], dimension: str
 ) -> Iterator[Part]:
-    values, is_deduction = matrix[rows], ["(-)" in names[row] for row in rows]
+    values, is_deduction = (
+        matrix[rows],
+        ["(-)" in names[row] or has_word("deducao|deducoes", names[row]) for row in rows],
+    )
     for each in find_breakdowns(values, code_parents(_codes([split[row] for row in rows])), is_deduction):
         title = _DIFFERENCE if each.is_difference else dimension
         for part, sign in each.parts.items():

@@ -1,49 +1,34 @@
-"""Reads JSON as a table: responses of the Banco Central's SGS and IBGE APIs, or any list of records."""
+"""Reads the JSON replies of IBGE's APIs, checks Siconfi's, and takes any other for a list of records."""
 
-import json
 import re
 from collections.abc import Iterator
-from typing import Any
 
 from bi_pipeline.errors import InputError
 from bi_pipeline.intake.archives import Member
-from bi_pipeline.intake.encodings import Recoder, read_blocks
+from bi_pipeline.intake.json_tables import Record, json_rows, load_json, record_rows
 from bi_pipeline.intake.periods import parse_period
 from bi_pipeline.intake.preview import Preview, preview_of
-from bi_pipeline.intake.rows import Row
-from bi_pipeline.intake.workbooks import cell_text
 from bi_pipeline.revenue.sources.price_indices import WHOLE_COUNTRY
 from bi_pipeline.revenue.sources.sidra import SYMBOLS
 from bi_pipeline.revenue.sources.spans import parse_span
 
-MAX_BYTES = 256 * 2**20
-
-Record = dict[str, Any]
-
-
-def is_json(member: Member) -> bool:
-    start = next(read_blocks(member, 1024), b"")
-    return bool(re.match(rb'(\xef\xbb\xbf)?\s*(\[\s*[\[{\]]|\{\s*["}])', start))
-
 
 def json_preview(member: Member) -> Preview:
-    """A header and a row for each record, numbered from 1."""
-    document = _load(member)
+    document = load_json(member)
     if isinstance(document, dict) and "hasMore" in document:
         _refuse_incomplete_reply(member, document)
+    first = document[0] if isinstance(document, list) and document and isinstance(document[0], dict) else {}
     try:
-        records = list(_records(document))
+        if "resultados" in first:
+            rows = record_rows(list(_aggregates_records(document)))
+        elif "V" in first and "D1N" in first:
+            rows = record_rows(list(_sidra_records(document)))
+        else:
+            rows = json_rows(member)
     except (KeyError, TypeError, AttributeError, ValueError, IndexError):
-        records = []
-    if not records:
         raise InputError(
-            f"{member.label} is JSON, but holds no list of dated values. If it is a service's error message, "
-            "download the series again."
-        )
-    names = list({name: None for record in records for name in record})
-    rows = [Row(0, tuple(names))]
-    for number, record in enumerate(records, start=1):
-        rows.append(Row(number, tuple(_text(record.get(name)) for name in names)))
+            f"{member.label} is a reply of IBGE's API without dated values. Download the series again."
+        ) from None
     return preview_of(member, lambda: rows)
 
 
@@ -59,47 +44,6 @@ def _refuse_incomplete_reply(member: Member, reply: Record) -> None:
             f"{member.label} is only one page of a reply (hasMore is true), so values are missing. "
             "Ask for one annex of one government, as with no_anexo=RREO-Anexo 03."
         )
-
-
-def _text(value: Any) -> str:
-    # JSON may spell half a surrogate pair, which UTF-8 cannot encode.
-    return cell_text(value).encode(errors="replace").decode()
-
-
-def _load(member: Member) -> Any:
-    content = bytearray()
-    for block in read_blocks(member, 2**20):
-        content += block
-        if len(content) > MAX_BYTES:
-            raise InputError(f"{member.label} is over {MAX_BYTES >> 20} MiB of JSON. Export it as CSV.")
-    try:
-        return json.loads(Recoder()(bytes(content)).decode("utf-8-sig"))
-    except json.JSONDecodeError as error:
-        raise InputError(
-            f"{member.label}, line {error.lineno}: the JSON is cut off or damaged. Download it again."
-        ) from None
-    except RecursionError:
-        return None
-
-
-def _records(document: Any) -> Iterator[Record]:
-    if isinstance(document, dict):
-        document = _list_in(document)
-    if "resultados" in document[0]:
-        yield from _aggregates_records(document)
-    elif "V" in document[0] and "D1N" in document[0]:
-        yield from _sidra_records(document)
-    else:
-        yield from map(dict, document)
-
-
-def _list_in(document: Record) -> Any:
-    """The records of a reply, which may also have lists of links or of fields."""
-    if isinstance(document.get("result"), dict):
-        return document["result"]["records"]
-    if "items" in document:
-        return document["items"]
-    return max((value for value in document.values() if isinstance(value, list)), key=len)
 
 
 def _sidra_records(records: list[Record]) -> Iterator[Record]:

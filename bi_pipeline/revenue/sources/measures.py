@@ -49,7 +49,7 @@ _BUDGET = (
     r"|projetad[oa]s?|estimad[oa]s?|programad[oa]s?|planejad[oa]s?|loa|budget(ed)?|forecasts?|targets?"
     r"|project(ed|ion)"
 )
-_MAYBE_BUDGET = r"prev|proj|orc|estimativas?|orcamento|dotacao|programacao|esperad[oa]|estimated?"
+_MAYBE_BUDGET = r"inicial|prev|proj|orc|estimativas?|orcamento|dotacao|programacao|esperad[oa]|estimated?"
 _UPDATED = r"atualizad[oa]s?|atual|revisad[oa]|revised|updated|reestimad[oa]"
 _CHANGE = r"acrescimos?|adicional|alterac\w+|suplementac\w+|reduc\w+|anulac\w+|ajustes?|deduc\w+"
 _RECEIVED = (
@@ -99,7 +99,7 @@ _RULES = (
     (Measure.QUANTITY, r"populacao|habitantes|population", r"rank|ranking|posicao|ordem|dias( uteis)?"),
 )
 _FILLER = (
-    r"valor(es)?|vlr?|vr|va|val|values?|amounts?|montante|receitas?|revenues?|orcamentarias?|total|mensal|monthly"
+    r"valor(es)?|vlr?|vr|va|val|values?|amounts?|montante|rec|receitas?|revenues?|orcamentarias?|total|mensal|monthly"
     r"|anual|mes|ano|exercicio|periodo|bimestre|d[aeo]s?|n[ao]|em|in|of|sobre|vs|rs|brl|reais|correntes?|nominal"
     r"|inicial|initial|mesmo|ajustad[oa]|[a-z]|00|1|(19|20)\d\d"
 )

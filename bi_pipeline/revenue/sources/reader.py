@@ -9,9 +9,8 @@ from bi_pipeline.errors import InputError
 from bi_pipeline.home import Home
 from bi_pipeline.intake.cells import unique_name
 from bi_pipeline.intake.inputs import InputFile
-from bi_pipeline.intake.ledger import MAX_REJECTIONS_LISTED, LineCounts, check_rejection_limit
+from bi_pipeline.intake.ledger import MAX_REJECTIONS_LISTED, LineCounts, RejectedRow, check_rejection_limit
 from bi_pipeline.intake.rows import SkipReason
-from bi_pipeline.revenue.sources.cache import RejectedRow
 from bi_pipeline.revenue.sources.drafts import LayoutNeededError, draft_text
 from bi_pipeline.revenue.sources.entries import (
     IS_VALID,

@@ -8,8 +8,9 @@ from bi_pipeline.intake.cells import Cells, unique_name
 from bi_pipeline.intake.header import Header
 from bi_pipeline.revenue.sources import vocabulary
 from bi_pipeline.revenue.sources.column_roles import ColumnRoles
+from bi_pipeline.revenue.sources.column_types import column_index
 from bi_pipeline.revenue.sources.layout import Layout
-from bi_pipeline.revenue.sources.measures import has_word, names_receipts
+from bi_pipeline.revenue.sources.measures import Measure, has_word, names_receipts
 from bi_pipeline.revenue.sources.naming_columns import fewest_labels
 from bi_pipeline.revenue.sources.payments import payment_labels
 from bi_pipeline.revenue.sources.series_names import SEPARATOR
@@ -63,12 +64,12 @@ def choose_labels(
     layout: Layout,
     period: str,
     measure: str,
-    is_mixed: bool,
+    has_other_rows: bool,
 ) -> Labels:
     """`period` and `measure` are SQL for what a row says of either.
 
-    Series keep all their label columns, as long as the table holds nothing but their monthly receipts. If it
-    `is_mixed` with anything else, or lists single entries, many columns are cut down to the fewest.
+    Names are cut down to the fewest columns only where a table holds more than each series' monthly receipts.
+    Other tables' series are stored under all their labels, and new months must join them.
     """
     labels = list(roles.labels)
     if layout.series is not None:
@@ -106,9 +107,25 @@ def choose_labels(
         and any(map(names_receipts, amounts))
         and count(slot, *labels) < count(slot, *labels, *roles.values)
     )
-    is_shortened = is_mixed or (is_ledger and "date" not in roles.periods)
+    is_shortened = (
+        has_other_rows or _has_other_columns(cells, roles) or (is_ledger and "date" not in roles.periods)
+    )
     naming = _shortened(cells, labels, count) if is_shortened else _named(cells, labels)
     return Labels(naming, labels, is_ledger=is_ledger)
+
+
+def _has_other_columns(cells: Cells, roles: ColumnRoles) -> bool:
+    """Whether budgets or the like stand among the receipts or the labels. Totals after them do not count."""
+    receipts = [
+        key for key, each in roles.values.items() if each.measure is Measure.RECEIPTS and not each.part
+    ]
+    others = [key for key in roles.values if key not in receipts] + [
+        key
+        for key, measure in roles.left_out.items()
+        if measure not in (None, Measure.DATE) and not vocabulary.is_derived(cells.names[key])
+    ]
+    end = max(map(column_index, [*receipts, *roles.labels]), default=0)
+    return any(not (roles.across and receipts) or column_index(key) < end for key in others)
 
 
 def _shortened(cells: Cells, labels: list[str], count: Callable[..., int]) -> dict[str, str]:

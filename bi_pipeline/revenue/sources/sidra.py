@@ -60,7 +60,7 @@ def _tidy(block: list[Row]) -> list[Row]:
         cells = [*row.cells, *[""] * (width - len(row.cells))]
         if index >= start:
             cells[1:] = [SYMBOLS.get(cell, cell) for cell in cells[1:]]
-        elif index and len(row.filled) > 1:
+        elif index and len(row.filled) > 2:
             above = block[index - 1].cells
             cells = ["" if (cell,) == above[at : at + 1] else cell for at, cell in enumerate(cells)]
         rows.append(replace(row, cells=tuple(cells)))

@@ -80,7 +80,9 @@ def period_name(period: str) -> str:
 
 def parts_per_month(name: str) -> int | None:
     """3 for a column called `Decêndio`, 2 for `Quinzena`."""
-    return next((n for n, word in _PART_WORDS.items() if re.fullmatch(f"(\\w+_)?({word})", fold(name))), None)
+    return next(
+        (n for n, word in _PART_WORDS.items() if re.fullmatch(f"([a-z]+_)?({word})", fold(name))), None
+    )
 
 
 def parse_part(text: str) -> tuple[float, str] | None:

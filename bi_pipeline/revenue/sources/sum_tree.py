@@ -80,21 +80,21 @@ def _by_codes(
     for row, parent in parents.items():
         children.setdefault(parent, []).append(row)
     for total, parts in children.items():
-        for signs in _sign_choices(parts, is_deduction) if values[total].any() else ():
-            if _errors(values[total], (signs @ values[parts])[None])[0] <= _ROUNDING:
-                yield Breakdown(total, dict(zip(parts, map(int, signs), strict=True)), "codes")
-                break
+        signs = _signs(values, total, parts, is_deduction)
+        if values[total].any() and _errors(values[total], (signs @ values[parts])[None])[0] <= _ROUNDING:
+            yield Breakdown(total, dict(zip(parts, map(int, signs), strict=True)), "codes")
 
 
 def _run_that_adds_up(
     values: Floats, total: int, nearest: list[int], is_deduction: Sequence[bool]
 ) -> dict[int, int]:
-    for signs in _sign_choices(nearest, is_deduction) if nearest else ():
-        errors = _errors(values[total], np.cumsum(signs[:, None] * values[nearest], axis=0))
-        count = int(errors.argmin()) + 1
-        if _holds(errors[count - 1], values[total], _ROUNDING if count > 1 else _EXACT):
-            return dict(zip(nearest[:count], map(int, signs), strict=False))
-    return {}
+    if not nearest:
+        return {}
+    signs = _signs(values, total, nearest, is_deduction)
+    errors = _errors(values[total], np.cumsum(signs[:, None] * values[nearest], axis=0))
+    count = int(errors.argmin()) + 1
+    holds = _holds(errors[count - 1], values[total], _ROUNDING if count > 1 else _EXACT)
+    return dict(zip(nearest[:count], map(int, signs), strict=False)) if holds else {}
 
 
 def _difference(values: Floats, total: int, terms: list[int]) -> dict[int, int]:
@@ -106,10 +106,10 @@ def _difference(values: Floats, total: int, terms: list[int]) -> dict[int, int]:
     return {int(first[best]): 1, int(second[best]): -1} if _holds(errors[best], values[total], 1e-6) else {}
 
 
-def _sign_choices(rows: list[int], is_deduction: Sequence[bool]) -> list[Floats]:
-    """A deduction may be written as a negative number or as a positive one."""
-    signs = np.array([-1.0 if is_deduction[row] else 1.0 for row in rows])
-    return [abs(signs), signs] if (signs < 0).any() else [signs]
+def _signs(values: Floats, total: int, parts: list[int], is_deduction: Sequence[bool]) -> Floats:
+    """A deduction that is written as a positive number is taken off, except from a total of deductions."""
+    is_taken_off = [is_deduction[row] and not is_deduction[total] and values[row].sum() > 0 for row in parts]
+    return np.where(is_taken_off, -1.0, 1.0)
 
 
 def _errors(total: Floats, sums: Floats) -> Floats:

@@ -9,12 +9,13 @@ from bi_pipeline.home import Home
 from bi_pipeline.intake.archives import Member, members
 from bi_pipeline.intake.header import Header, find_header
 from bi_pipeline.intake.inputs import InputFile
+from bi_pipeline.intake.json_tables import is_json
 from bi_pipeline.intake.layouts import choose_layout
 from bi_pipeline.intake.names import fold
 from bi_pipeline.intake.preview import Preview, previews
 from bi_pipeline.revenue.sources.header_detection import find_revenue_header
 from bi_pipeline.revenue.sources.headings import parse_heading
-from bi_pipeline.revenue.sources.json_api import is_json, json_preview
+from bi_pipeline.revenue.sources.json_api import json_preview
 from bi_pipeline.revenue.sources.layout import Layout, revenue_layouts
 from bi_pipeline.revenue.sources.measures import interpret
 from bi_pipeline.revenue.sources.price_indices import index_in_titles, names_price_index
@@ -23,7 +24,8 @@ from bi_pipeline.revenue.sources.sidra import is_sidra, sidra_tables
 from bi_pipeline.revenue.sources.titles import stated_period, table_titles
 
 ALL_SHEETS = "all"
-_TABLE_SUFFIXES = {".csv", ".tsv", ".json", ".xlsx", ".xls", ".xlsb", ".xlsm", ".ods"}
+_TABLE_SUFFIXES = (".csv", ".tsv", ".json", ".parquet", ".xlsx", ".xls", ".xlsb", ".xlsm", ".ods")
+"""Not `.txt`: an archive's read-me need not be a table."""
 
 
 @dataclass(frozen=True)
@@ -38,19 +40,17 @@ class RevenueTable:
     """A table without them is read only if the file has no other."""
 
 
-def find_tables(
-    file: InputFile, home: Home, scratch: Path, draft: Layout | None = None
-) -> tuple[list[RevenueTable], list[str]]:
-    """The tables to read, and notes on what is left out. A `draft` is used for all of them."""
+def find_tables(file: InputFile, home: Home, scratch: Path) -> tuple[list[RevenueTable], list[str]]:
+    """The tables to read, and notes on what is left out."""
     layouts = revenue_layouts(home)
-    chosen = draft or (choose_layout(layouts, file.options.layout) if file.options.layout else None)
+    chosen = choose_layout(layouts, file.options.layout) if file.options.layout else None
     all_members = members(file, home.settings.intake, scratch)
     by_member = []
     for member in all_members:
         try:
             by_member.append(_member_tables(member, layouts, chosen))
         except InputError:
-            if len(all_members) == 1 or Path(member.name).suffix.lower() in _TABLE_SUFFIXES:
+            if len(all_members) == 1 or member.name.lower().endswith(_TABLE_SUFFIXES):
                 raise
             by_member.append([])
     has_months = any(table.has_months for found in by_member for table in found)

@@ -6,7 +6,8 @@ from collections.abc import Iterable
 from bi_pipeline.intake.cells import Cells
 from bi_pipeline.revenue.sources.column_roles import ColumnRoles
 from bi_pipeline.revenue.sources.layout import Layout
-from bi_pipeline.revenue.sources.measures import BUDGETS
+from bi_pipeline.revenue.sources.measures import BUDGETS, Measure, names_receipts, subject
+from bi_pipeline.revenue.sources.price_indices import price_series_name
 from bi_pipeline.revenue.sources.row_labels import Labels
 
 _MAX_COLUMNS_NAMED = 6
@@ -40,6 +41,11 @@ def column_notes(cells: Cells, roles: ColumnRoles, labels: Labels, layout: Layou
             f"Check {cells.label}: by its names, {listed(roles.values)} is not money received. "
             "It was loaded because the table has nothing else."
         )
+    elif layout.values is None and (unexplained := _beside_receipts(roles)):
+        notes.append(
+            f"Check {cells.label}: {listed(unexplained)} also went in as revenue. "
+            "To leave any out, list the columns to read as values = [...] in a layout."
+        )
 
     reasons = defaultdict(list)
     for key, measure in roles.left_out.items():
@@ -50,3 +56,14 @@ def column_notes(cells: Cells, roles: ColumnRoles, labels: Labels, layout: Layou
     if left_out and layout.values is None:
         notes.append(f"Columns of {cells.label} that were left out: {left_out}.")
     return notes
+
+
+def _beside_receipts(roles: ColumnRoles) -> list[str]:
+    """The other columns that were loaded, if one is called simply the receipts."""
+    labels = {
+        key: heading.label
+        for key, heading in roles.values.items()
+        if heading.measure is Measure.RECEIPTS and not heading.kind and not price_series_name(heading.label)
+    }
+    plain = [key for key, label in labels.items() if names_receipts(label) and not subject(label)]
+    return [key for key in labels if key != plain[0]] if plain else []

@@ -68,7 +68,8 @@ names_label = _any_of(
 names_count = _in_words("^(count|contagem|quantidade|quant|qtde?|qt)")
 is_code_name = _in_words(
     r"^(cod|codigo|cd|id|code)|(cod|codigo|code|id)$|cnpj|cpf|cep|ibge|^(nr |nu )?nivel"
-    r"|^(n|no|nr|nu|num|numero|nosso) (d[aeo] )?(numero|processo|guia|documento|conta|lancamento)|ano d[aeo] \w+"
+    r"|^(n|no|nr|nu|num|numero|nosso) (d[aeo] )?"
+    r"(numero|processo|guia|documento|conta|lancamento)|ano d[aeo] \w+"
 )
 names_revenue = _in_words(
     "receitas?|rec|revenue|tributos?|impostos?|taxa|tax|natureza|rubrica|conta|alinea|subalinea|especie|origem"

@@ -26,7 +26,7 @@ def infer_year_to_date(db: Database, entries: str, label: str, reports: Sequence
     steps, rising, pace, restarts, new_years, series, is_straight = _course(db, entries, _IS_RECEIPTS)
     climbs = steps >= 5 and rising >= 0.95 and pace > 0.55 and restarts == new_years
     is_inferable = all(report.is_inferable for report in reports)
-    if is_inferable and _keeps_pace_with_budget(db, entries):
+    if is_inferable and (not steps or rising > 0.9) and _keeps_pace_with_budget(db, entries):
         cause = "are as large as the year's budget so far"
     elif is_inferable and climbs and not is_straight and (restarts or series > 2):
         cause = "climb through each year"
@@ -99,8 +99,8 @@ def _course(db: Database, entries: str, condition: str) -> tuple[int, float, flo
 def _keeps_pace_with_budget(db: Database, entries: str) -> bool:
     """Whether each month's receipts, from March on, are about the year's budget for the months so far."""
     yearly = sql_in("measure", set(BUDGETS) - {Measure.BUDGET})
-    paces = db.execute(f"""
-        SELECT sum(value::DOUBLE * factor) FILTER ({_IS_RECEIPTS}) / nullif(budget, 0) * 12 / period[6:]::INT
+    months = db.execute(f"""
+        SELECT budget, sum(value::DOUBLE * factor) * 12 / period[6:]::INT
         FROM {entries} LEFT JOIN (
             SELECT period, max(budget) AS budget FROM (
                 SELECT period, sum(value::DOUBLE * factor) AS budget FROM {entries}
@@ -109,4 +109,5 @@ def _keeps_pace_with_budget(db: Database, entries: str) -> bool:
         ) USING (period)
         WHERE {_IS_RECEIPTS} AND period[6:] > '02' GROUP BY period, budget
     """).fetchall()
-    return bool(paces) and all(_BUDGET_PACE[0] < (pace or 0) < _BUDGET_PACE[1] for (pace,) in paces)
+    lowest, highest = _BUDGET_PACE
+    return bool(months) and all(budget and lowest < paced / budget < highest for budget, paced in months)

@@ -7,7 +7,7 @@ from bi_pipeline.warehouse.database import connect
 
 
 class Reader:
-    """Reads a file as `{series: {period: value}}`, and remembers the notes."""
+    """Reads a file as `{series: {period: value}}`, and remembers the notes, budgets and parts."""
 
     def __init__(self, folder):
         self.folder = folder
@@ -20,11 +20,27 @@ class Reader:
 
     def path(self, path, **options):
         file = InputFile(path, ReadOptions(**options))
-        frame, notes = extraction.read_dated(file, Home.open(self.folder))
-        self.frame, self.notes = frame, "\n".join(notes)
+        tables = extraction.read_tables(file, Home.open(self.folder))
+        frame = self.frame = tables.values
+        self.notes = "\n".join(tables.notes)
+        self.budgets = {
+            (row.series, row.year if row.months == 12 else row.month, row.months): row.value
+            for row in tables.budgets.itertuples()
+        }
+        self.parts = {(row.total, row.part, row.sign) for row in tables.parts.itertuples()}
         return {
             name: dict(zip(rows.month, rows.value, strict=True)) for name, rows in frame.groupby("series")
         }
+
+    def lines(self, table, **options):
+        """A table with `¶` for its line ends."""
+        return self(table.replace("¶", "\n") + "\n", **options)
+
+    def save_draft(self, message):
+        """Do as a message says with the layout that it prints."""
+        (self.folder / "layouts").mkdir(exist_ok=True)
+        draft = str(message)[str(message).index('branch = "revenue"') :]
+        (self.folder / "layouts" / "draft.toml").write_text(draft, encoding="utf-8")
 
     def layout(self, text, name="mine"):
         (self.folder / "layouts").mkdir(exist_ok=True)

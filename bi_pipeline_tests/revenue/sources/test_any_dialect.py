@@ -5,7 +5,10 @@ import csv
 import gzip
 import io
 import json
+import re
 from decimal import Decimal
+from itertools import accumulate, groupby
+from random import Random
 
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
@@ -120,6 +123,74 @@ def files(draw):
 def test_any_table_in_any_dialect_reads_back_equal(read, case):
     content, expected = case
     assert read(content) == expected
+
+
+def budget(rows):
+    return [f"{int(float(row['value'])) // 1000 * 1000 + 1000}" for row in rows]
+
+
+def running_total(rows):
+    years = groupby(rows, lambda row: (row["name"], row["month"].year))
+    return [str(total) for _, year in years for total in accumulate(Decimal(row["value"]) for row in year)]
+
+
+def share(rows):
+    total = sum(float(row["value"]) for row in rows)
+    return [f"{100 * float(row['value']) / total:.2f}" for row in rows]
+
+
+def code(rows):
+    return [str(4314902 + NAMES.index(row["name"])) for row in rows]
+
+
+def export_date(rows):
+    return ["20201130"] * len(rows)
+
+
+# The last name of each says nothing, so only the values can give the column away.
+EXTRA_COLUMNS = {
+    budget: ["Previsão atualizada", "vl_orcado", "Meta", "ValorPrevisto"],
+    running_total: ["Acumulado no ano", "Arrecadado até o mês", "YTD", "Coluna 1"],
+    share: ["% do total", "Participação", "perc_realizado", "Coluna 1"],
+    code: ["cod_ibge", "Conta código", "id", "Coluna 1"],
+    export_date: ["dt_carga", "Coluna 1"],
+}
+
+
+@st.composite
+def tables_with_another_column(draw):
+    first = Month(draw(st.integers(1995, 2020)), draw(st.integers(1, 12)))
+    random = Random(draw(st.integers(0, 1000)))
+    names = draw(st.lists(st.sampled_from(NAMES[:2]), min_size=1, unique=True))
+    rows = [
+        {"name": name, "month": month, "value": f"{random.uniform(2e4, 9e4):.2f}"}
+        for name in names
+        for month in first.through(first + draw(st.integers(5, 14)))
+    ]
+    make = draw(st.sampled_from(list(EXTRA_COLUMNS)))
+    extra = [draw(st.sampled_from(EXTRA_COLUMNS[make])), *make(rows)]
+    table = [
+        ["Mês", "Receita", draw(st.sampled_from(["Valor", "Arrecadado"]))],
+        *([str(row["month"]), row["name"], row["value"]] for row in rows),
+    ]
+    at = draw(st.integers(1, 3))
+    text = "".join(
+        ";".join([*row[:at], cell, *row[at:]]) + "\n" for row, cell in zip(table, extra, strict=True)
+    )
+    return text, {(row["name"], str(row["month"])): float(row["value"]) for row in rows}
+
+
+@settings(with_fixtures, max_examples=25)
+@given(tables_with_another_column())
+def test_a_budget_running_total_share_code_or_date_column_leaves_the_revenue_unchanged(read, case):
+    text, expected = case
+    # A code stays in a series' name, as in `4314902 / IPTU`.
+    found = {
+        (re.sub(r"\d{7} / | / \d{7}", "", name), month): value
+        for name, values in read(text).items()
+        for month, value in values.items()
+    }
+    assert found == expected
 
 
 ROWS = [["series", "month", "value"], *(["Concessões", f"2021-{n:02d}", f"{n}234.56"] for n in range(1, 13))]

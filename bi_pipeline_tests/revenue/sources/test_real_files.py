@@ -103,3 +103,74 @@ def test_a_plain_file_gives_exactly_its_rows(read, shared, name):
 def test_daily_prices_keep_their_days(read, shared):
     path = shared / "benchmarks" / "costco_close.csv"
     assert read.path(path) == {"close": {day: float(close) for day, close in rows_of(path)}}
+
+
+@pytest.mark.parametrize(
+    ("name", "count", "last", "series", "period", "value"),
+    [
+        (
+            "finbraRREO2023.1.csv",
+            6,
+            "2023-02",
+            "Prefeitura Municipal de Alfa - RS / IPTU",
+            "2022-03",
+            100_000.25,
+        ),
+        (
+            "siconfi_api_rreo.json",
+            3,
+            "2023-02",
+            "Prefeitura Municipal de Alfa - RS / IPTU",
+            "2023-02",
+            111_000.25,
+        ),
+        ("actual_then_forecast_band.xlsx", 2, "2024-04", "1 / ICMS", "2024-04", 927_000.50),
+        ("year_to_date_only.csv", 1, "2024-12", "ISS", "2024-12", 200_000),
+        ("city_budget_beside_actual.csv", 2, "2023-12", "IPTU PREDIAL", "2023-01", 50_100.10),
+        ("sidra_ipca_across.csv", 1, "2024-12", "ipca", "2022-01", 0.2),
+        ("sidra_ipca_legend.tsv", 1, "2024-12", "ipca", "2022-01", 0.2),
+        ("tce_rs_balancete_year_to_date.csv", 3, "2022", "ALFA / IPTU", "2022", 1_200_000.25),
+        ("portal_2015_Receitas.csv", 2, "2015", "FOROS", "2015", 500_000.50),
+        ("yearly_period_in_title.xlsx", 3, "2023", "ALFA / GO", "2023", 480_000.50),
+        ("fpm_ten_day_columns.csv", 4, "2024-12", "Alfa / FPM", "2024-10", 6031),
+        ("cfem_payments.csv", 1, "2025-02", "cfem_payments", "2025-01", 6000.84),
+        ("payments_with_payer.csv", 1, "2021-03", "ISS", "2021-01", 3301.50),
+        ("unnamed_scratch_rows.xlsx", 3, "2022-12", "ITCD", "2022-01", 30_000.50),
+        (
+            "ipeadata_tiny_index.csv",
+            1,
+            "1950-12",
+            "INPC - capitais - índice (dez. 1993=100)",
+            "1950-01",
+            2.5e-12,
+        ),
+    ],
+)
+def test_an_awkward_file_gives_its_receipts(read, shared, name, count, last, series, period, value):
+    found = read.path(shared / "awkward" / "revenue" / name)
+    assert (len(found), read.frame.month.max(), found[series][period]) == (count, last, value)
+
+
+def test_ibges_quarters_are_not_january_to_april(read, shared):
+    with pytest.raises(InputError, match="each quarter"):
+        read.path(shared / "awkward" / "revenue" / "ibge-trimestral.json")
+
+
+def test_siconfis_months_come_from_its_title_and_not_from_the_files_name(read, shared):
+    manaus = "Prefeitura Municipal de Manaus - AM / "
+    found = read.path(shared / "revenue" / "siconfi" / "finbraRREO2021.1.csv.gz")
+    assert found[manaus + "IPTU"]["2023-02"] == 17_852_419.36
+    assert read.budgets[manaus + "IPTU", 2023, 12] == 380_000_000
+    assert (manaus + "Impostos, Taxas e Contribuições de Melhoria", manaus + "IPTU", 1) in read.parts
+
+
+def test_a_return_to_the_audit_court_has_months_and_targets_in_its_column_names(read, shared):
+    account = "4.1.1.0.0.00.0.0.00.00.00.00.000 / PREFEITURA MUNICIPAL INDEPENDENCIA"
+    assert read.path(shared / "revenue" / "tce_rs" / "2020" / "RECEITA.csv")[account]["2020-12"] == 229_874.45
+    assert read.budgets[account, "2020-12", 2] == 517_167.05
+
+
+def test_recife_gives_its_receipts_under_short_names(read, shared):
+    found = read.path(shared / "revenue" / "recife" / "recife-dados-receitas-2021.csv.gz")
+    assert sum(map(total, found.values())) == Decimal("6136525314.64")
+    assert max(map(len, found)) < 140

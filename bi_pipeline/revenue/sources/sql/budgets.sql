@@ -29,7 +29,7 @@ kinds AS (
         coalesce(sum(abs(value)) FILTER (received NOT NULL) > 4 * sum(abs(received)), false) AS dwarfs_receipts,
         coalesce(avg((value = previous)::INT) FILTER (value <> 0) >= 0.5, false) AND dwarfs_receipts AS is_repeated,
         dwarfs_receipts
-            OR (measure <> {unspecified} AND count(received) > 0 AND count(DISTINCT slot) = 1)
+            OR (measure <> {unspecified} AND (count(DISTINCT slot) = 1 OR avg((value = 0)::INT) >= 0.3))
             OR coalesce(
                 sum(abs(value)) FILTER (opens_year) > 0.7 * sum(abs(value))
                 AND sum(abs(received)) FILTER (NOT opens_year) > sum(abs(received)) FILTER (opens_year),
