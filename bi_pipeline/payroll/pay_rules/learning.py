@@ -37,7 +37,7 @@ PARAMETERS = {
     "keys": SCALE_KEYS,
     "irregular_classes": IRREGULAR_CLASSES,
     "never_rates": NEVER_RATES,
-    "lumped_classes": ("indemnity", "other_agency_pay"),
+    "lumped_classes": ("indemnity", "other_agency_pay", "unknown"),
     "min_payslips": MIN_PAYSLIPS,
     # The fewest payslips that make an amount a shared one, and that make an excluded group.
     "min_holders": 3,

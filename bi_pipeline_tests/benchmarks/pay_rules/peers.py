@@ -48,8 +48,8 @@ def _features(context):
 def _published(context):
     """Each payslip's rank by density within its category: 1 is the least probable."""
     db = context.db
-    db.register("fitted", fit_mixtures(context, MixtureSettings(), "reais").tables[PAYROLL_MIXTURES])
-    db.execute(f"CREATE VIEW payroll_mixtures AS SELECT '{context.month}' AS month, * FROM fitted")
+    fitted = fit_mixtures(context, MixtureSettings(), "reais").tables[PAYROLL_MIXTURES]
+    db.execute(f"CREATE TABLE payroll_mixtures AS SELECT '{context.month}' AS month, * FROM ({fitted})")
     densities = stored_densities(db, context.month)
     slips = (
         db.sql("SELECT payslip_id, category, gross, deductions FROM payslips").df().set_index("payslip_id")

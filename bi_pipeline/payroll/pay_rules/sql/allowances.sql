@@ -13,6 +13,12 @@ steps AS (
         list(level) FILTER ((rubric, level) IN (SELECT (rubric, level) FROM settled_levels)) AS settled
     FROM common_levels WHERE paid >= 5 GROUP BY ALL
 ),
+-- A raise that has reached only a part of each cell shows as one ratio between cells' two amounts.
+partial_raises AS (
+    SELECT rubric, round(amount / expected, 3) AS ratio FROM checks
+    WHERE kind = 'scale' AND holds AND NOT same(amount, expected)
+    GROUP BY ALL HAVING count(*) > {max_sharers} AND count(DISTINCT cell) > 1
+),
 contributions AS (
     SELECT slip, sum(amount) AS contribution FROM items JOIN rubrics USING (rubric) WHERE class = 'pss' GROUP BY ALL
 ),
@@ -34,6 +40,10 @@ SELECT kind, rubric, cell, peers, tier, slip, amount, expected, slipped, on_a_st
     -- Whoever stands in for a higher função gets its pay, but not month after month.
     WHEN on_a_step AND class = 'position' AND NOT coalesce(same(amount, second), false) THEN 'substitution'
     WHEN on_a_step THEN NULL
+    WHEN kind = 'scale' AND excess > 0 AND EXISTS (
+        FROM partial_raises p WHERE p.rubric = described.rubric
+            AND ratio IN (round(amount / expected, 3), round(expected / amount, 3))
+    ) THEN 'raise'
     -- A rate's base is already cut or raised with the days worked.
     WHEN kind = 'rate' THEN NULL
     -- Some days in another step of the scale.

@@ -37,5 +37,7 @@ QUALIFY allowance IS NULL
     AND NOT list_has_any(coalesce(held, []), CASE
         WHEN kind IN ('entitlement', 'one_off') THEN []
         WHEN kind = 'listed' THEN ['scale', 'rate', 'own_amount', 'earlier_amounts']
+        -- An error that reaches most of a small cell would pass for its scale.
+        WHEN kind = 'own_amount' THEN ['rate']
         ELSE ['scale', 'rate']
     END);

@@ -16,18 +16,26 @@ doubts AS (
         greatest(sum(1 / sqrt(shared)) OVER alike - sqrt(shared), 0) AS all_missed,
         greatest(sum(1 / sqrt(shared)) OVER near - sqrt(shared), 0) AS missed,
         round(greatest(
-            (missed + {prior_weight} * (all_missed + 0.25) / all_size) / (size - 1 + {prior_weight}),
+            coalesce(
+                among_group, (missed + {prior_weight} * (all_missed + 0.25) / all_size) / (size - 1 + {prior_weight})
+            ),
             0.1 / coalesce(paid_usual, all_size)
         ), 6) AS doubt
     FROM weighed JOIN sizes USING (kind, rubric, tier, peers)
     LEFT JOIN (SELECT rubric, cell, paid_usual FROM scale_cells) USING (rubric, cell)
+    LEFT JOIN (SELECT rubric, cell AS peers, greatest(exceptions - 1, 0.25) / size AS among_group FROM excluded_groups)
+        USING (rubric, peers)
     WINDOW alike AS (PARTITION BY kind, rubric, tier, over, on_a_step),
         near AS (PARTITION BY kind, rubric, tier, over, on_a_step, peers)
 ),
--- A column that adds up several allowances changes for many reasons, unless it shows one steady amount.
+-- A column that adds up several allowances changes for many reasons, unless it shows one steady amount. One
+-- of no known class may be such a column too.
 lumps AS (
     SELECT rubric FROM rubrics WHERE class IN {lumped_classes}
-    EXCEPT SELECT rubric FROM checks WHERE kind IN ('scale', 'rate') GROUP BY kind, rubric HAVING avg(holds::INTEGER) >= 0.9
+    EXCEPT
+    SELECT rubric FROM checks JOIN (SELECT rubric, class FROM rubrics) USING (rubric)
+    WHERE kind IN ('scale', 'rate') OR class = 'unknown' AND kind <> 'entitlement'
+    GROUP BY kind, rubric HAVING avg(holds::INTEGER) >= 0.88
 ),
 -- Another step's amount is wrong only on a scale that gives nearly everyone in a cell the same.
 strict_scales AS (

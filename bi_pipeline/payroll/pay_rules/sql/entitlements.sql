@@ -20,14 +20,14 @@ paid AS (
     JOIN memberships USING (profile) GROUP BY ALL
 )
 SELECT rubric, agency, attribute, value, hash(attribute, value) AS cell, size, coalesce(paid, 0) AS paid_here,
-    holders - paid_here AS paid_elsewhere
+    size * (holders - paid_here) / (staff - size) AS at_others_rate,
+    -- What began this month does not count against the rule, unless much of the group got it.
+    CASE WHEN rubric IN (SELECT rubric FROM earlier_levels) AND paid_here <= least(size / 4, {max_sharers})
+        THEN least(paid_here, coalesce(paid_before, 0)) ELSE paid_here
+    END AS exceptions
 FROM rubrics JOIN groups USING (agency) JOIN staff USING (agency) LEFT JOIN paid USING (rubric, attribute, value)
-WHERE recurs AND size < staff
-    -- More than a stray exception is a practice, unless it began this month.
-    AND (paid_here <= greatest(2, 0.005 * size)
-        OR rubric IN (SELECT rubric FROM earlier_levels) AND paid_before <= 0.002 * size)
-    -- Chance cannot account for it: at the others' rate, it would be paid far more often.
-    AND size * paid_elsewhere / (staff - size) >= 10 + 4 * paid_here;
+-- More than a stray exception is a practice, and chance must not account for there being so few.
+WHERE recurs AND size < staff AND exceptions <= greatest(2, 0.003 * size) AND at_others_rate >= 10 + 4 * exceptions;
 
 -- A payslip is counted in the largest excluded group that it belongs to.
 CREATE OR REPLACE TEMP TABLE excluded_profiles AS
