@@ -11,6 +11,8 @@ WIDE_INTERVAL_RATIO = 1.5
 """An interval is unusually wide at this multiple of the usual one."""
 PARTIAL_MONTH_SHARE = 0.5
 """A month under its interval and under this share of its forecast may not be complete."""
+TAIL_EXPONENT = 0.85
+"""On the development data, a miss with a chance of 1 in 500 came about twice as often as that."""
 MAX_CAUSES, MIN_CAUSE_SHARE = 3, 0.05
 
 
@@ -27,6 +29,12 @@ def relative_widths(forecast: Forecast) -> Floats:
     return np.minimum(in_money, shares / np.median(shares))
 
 
+def calibrated(probabilities: Floats) -> Floats:
+    """Tail probabilities, raised where they are small. Those at the interval's ends stay as they are."""
+    edge = 1 - INTERVAL_LEVEL
+    return np.maximum(probabilities, edge * (probabilities / edge) ** TAIL_EXPONENT)
+
+
 def q_values(probabilities: Floats) -> Floats:
     """Benjamini and Hochberg's adjustment: keeping those under q holds the false discovery rate to q."""
     order = np.argsort(probabilities, kind="stable")
@@ -40,7 +48,7 @@ def find_flags(judged: pd.DataFrame, false_discovery_rate: float) -> pd.DataFram
     """The rows of `revenue_flags`, without their reasons, from one month's `judged_forecasts`."""
     judged = judged.assign(gap=judged["actual"] - judged["forecast"])
     month = judged[judged["months"] == 1]
-    month = month.assign(q_value=q_values(month["tail_probability"].to_numpy(dtype=float)))
+    month = month.assign(q_value=q_values(calibrated(month["tail_probability"].to_numpy(dtype=float))))
     below, above = month["actual"] < month["lower"], month["actual"] > month["upper"]
     partial = below & (month["actual"] >= 0) & (month["actual"] < PARTIAL_MONTH_SHARE * month["forecast"])
     flags = pd.concat(
@@ -83,7 +91,7 @@ def _sustained_shortfalls(runs: pd.DataFrame) -> pd.DataFrame:
     """Per series, the least likely run of months that all fell short, if it is unlikely enough."""
     short = (runs["months_below"] == runs["months"]) & (runs["actual"] < runs["lower"])
     # Only shortfalls are looked for, so the test has one tail; every run tried counts as a test.
-    one_tail = np.where(short, runs["tail_probability"].to_numpy(dtype=float) / 2, 1.0)
+    one_tail = np.where(short, calibrated(runs["tail_probability"].to_numpy(dtype=float)) / 2, 1.0)
     runs = runs.assign(q_value=q_values(one_tail))
     unlikely = runs[short & (runs["tail_probability"] < 1 - INTERVAL_LEVEL)]
     return unlikely.sort_values(["tail_probability", "months"]).drop_duplicates("series")

@@ -12,7 +12,7 @@ from scipy import special
 
 from bi_pipeline.revenue.distribution import joint_distribution, tail_probability
 from bi_pipeline.revenue.evaluation import compare_with_actuals
-from bi_pipeline.revenue.flags import find_flags, q_values
+from bi_pipeline.revenue.flags import calibrated, find_flags, q_values
 from bi_pipeline.revenue.monthly import JUDGED_MONTHS
 from bi_pipeline.revenue.runner import ForecastRequest, run_forecast
 from bi_pipeline.settings.revenue import RevenueSettings
@@ -65,9 +65,10 @@ def _snapshots(year):
 
 def _auto(snapshot):
     pairs = zip(snapshot.results[1], snapshot.series, strict=True)
-    return np.array(
-        [tail_probability(joint_distribution(each.forecast), series.values[-1:]) for each, series in pairs]
-    )
+    chances = [
+        tail_probability(joint_distribution(each.forecast), series.values[-1:]) for each, series in pairs
+    ]
+    return calibrated(np.array(chances))
 
 
 def _z_score(snapshot, scale=np.array):

@@ -61,7 +61,11 @@ def test_each_awkward_history_gets_an_interval_and_the_model_that_ran(forecast, 
 
 def test_totals_are_printed_and_their_expected_values_add_up(forecast, tmp_path):
     names = ("AC / IPI", "SP / IPI", "SP / IOF")
-    rows = [f"{name},2024-{n:02d},{len(name) * (1000 + n * n % 7)}" for name in names for n in range(1, 13)]
+    rows = [
+        f"{name},2024-{n:02d},{1000 + n * n * at % 97}"
+        for at, name in enumerate(names, 3)
+        for n in range(1, 13)
+    ]
     (tmp_path / "states.csv").write_text("\n".join(["series,month,value", *rows, "SP / CPMF,2020-01,5"]))
     result = forecast(tmp_path / "states.csv", "--totals", "--horizon", 1)
     expected = {row["series"]: float(row["expected"]) for row in result.rows}

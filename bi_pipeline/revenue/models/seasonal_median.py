@@ -17,6 +17,8 @@ CYCLES = 3
 WINDOW = 60
 # Cauchy tails: a series that is usually zero says little of how large a receipt can be.
 DEGREES_OF_FREEDOM = 1.0
+# Such series wake and sleep for many periods at a time. Without it, a year of zeros would be unthinkable.
+CORRELATION = 0.6
 
 
 def forecast(series: Series, horizon: int, context: ForecastContext) -> Forecast:
@@ -36,7 +38,7 @@ def forecast(series: Series, horizon: int, context: ForecastContext) -> Forecast
     scale = half_width / special.stdtrit(DEGREES_OF_FREEDOM, INTERVAL_QUANTILES[1])
     joint = JointDistribution(
         np.resize(warp(usual, unit), horizon),
-        scale**2 * np.eye(horizon),
+        scale**2 * (CORRELATION + (1 - CORRELATION) * np.eye(horizon)),
         DEGREES_OF_FREEDOM,
         unit,
         occasional=split.ahead(horizon) if split else None,

@@ -11,9 +11,8 @@ def auto_ets(history):
     """The forecasts and fitted values of each row, and the processor seconds that they took."""
     model, started = peers().AutoETS(season_length=12), time.process_time()
     fits = [model.forecast(row, 12, fitted=True) for row in history]
-    return *(
-        np.array([fit[name] for fit in fits]) for name in ("mean", "fitted")
-    ), time.process_time() - started
+    means, fitted = (np.array([fit[name] for fit in fits]) for name in ("mean", "fitted"))
+    return means, fitted, time.process_time() - started
 
 
 def reconciliations(summing, history, base, fitted):

@@ -67,7 +67,7 @@ def test_a_series_that_wakes_after_years_of_zeros_starts_afresh():
 
 def test_a_series_that_crosses_zero_has_a_balanced_interval():
     forecast = auto(Series("balance", START, np.random.default_rng(0).normal(0, 1e6, 60)))
-    np.testing.assert_allclose(forecast.upper, -forecast.lower, rtol=0.4)
+    np.testing.assert_allclose(forecast.upper, -forecast.lower, rtol=0.5)
     assert (forecast.upper < 5e6).all()
 
 

@@ -69,6 +69,7 @@ def test_a_series_of_zeros_and_receipts_is_expected_to_bring_some():
     series = with_receipts(scaled(revenue(), slice(None), 0), [3, 17, 22, 38, 44, 55], 1e6)
     [result] = run_model([series])
     assert (result.model, result.forecast.point.max()) == ("seasonal_median", 0)
+    assert total_interval(result.forecast, 12)[0] == 0
     assert 0.8e6 < result.forecast.expected.sum() < 2e6
 
 

@@ -16,7 +16,7 @@ from bi_pipeline.revenue.models.auto.kernels import KERNELS, NOISE, STEPS, Desig
 from bi_pipeline.revenue.series import Floats
 
 LEVEL_VARIANCE = 10.0
-NOISE_DEGREES, STEP_DEGREES = 2.8, 7.0
+NOISE_DEGREES, STEP_DEGREES = 3.1, 7.0
 # Logarithms of variances. The lower one keeps a series that repeats itself exactly invertible.
 LOG_VARIANCE_BOUNDS = (-15.0, 4.0)
 MAX_STEP, DAMPING = 1.5, 0.05
@@ -24,13 +24,13 @@ MAX_STEP, DAMPING = 1.5, 0.05
 REWEIGHT_RATE = 0.6
 # How far surprises in the same season, and in recent periods, raise a period's noise. Ahead, the recent ones
 # make the level uncertain too.
-PAST_VOLATILITY, FUTURE_VOLATILITY = (0.8, 2.5), (1.5, 1.4, 1.0)
+PAST_VOLATILITY, FUTURE_VOLATILITY = (0.8, 2.44), (1.49, 1.45, 1.05)
 # A single one-off, however large, counts as at most this much evidence of volatility.
 MAX_SURPRISE = 3.0
 # A step counts as a change of level from this weight.
 SHIFT_WEIGHT = 4.0
 # Calibration factors: out of sample, the fit attributes too much variance to the signal.
-SIGNAL_FACTOR, STEP_FACTOR, NOISE_FACTOR = 0.62, 1.0, 2.15
+SIGNAL_FACTOR, STEP_FACTOR, NOISE_FACTOR = 0.74, 1.05, 2.53
 
 
 @dataclass(frozen=True, eq=False)

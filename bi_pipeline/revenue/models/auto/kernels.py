@@ -1,6 +1,6 @@
 """The kernels that `auto` adds up, and the prior on each one's variance.
 
-The numbers were fitted to out-of-sample errors on development data: see docs/methods/forecast.md.
+The numbers were fitted to out-of-sample errors on development data, by `benchmarks/_fit_constants.py`.
 """
 
 from dataclasses import dataclass
@@ -16,28 +16,28 @@ from bi_pipeline.revenue.series import Floats, Frequency
 # A log variance is normal, with a mean, a deviation of its own, and a loading on a factor that all share:
 # a series that is volatile in one way tends to be volatile in the others.
 PRIORS = {
-    "noise": (-5.7, 0.6, 2.1),
-    "steps": (-8.0, 0.5, 1.4),
-    "short_swings": (-7.9, 1.7, 1.2),
-    "long_swings": (-4.9, 1.2, 0.6),
-    "bend": (-6.8, 0.8, 0.5),
-    "slope": (-8.0, 1.3, 0.0),
-    "season": (-5.1, 4.0, 0.3),
-    "passing_season": (-4.5, 0.9, 1.9),
-    "smooth_season": (-5.8, 0.8, 1.6),
-    "quarters": (-9.2, 2.7, 1.2),
-    "working_days": (-3.2, 0.9, 1.8),
-    "last_working_days": (-3.5, 1.1, 1.1),
+    "noise": (-5.75, 0.56, 2.04),
+    "steps": (-7.65, 0.56, 1.38),
+    "short_swings": (-7.91, 1.72, 1.2),
+    "long_swings": (-5.0, 1.17, 0.72),
+    "bend": (-6.72, 0.8, 0.49),
+    "slope": (-7.84, 1.34, -0.04),
+    "season": (-5.08, 3.99, 0.29),
+    "passing_season": (-4.31, 0.89, 1.95),
+    "smooth_season": (-5.79, 0.79, 1.58),
+    "quarters": (-9.12, 2.75, 1.22),
+    "working_days": (-3.24, 0.88, 1.81),
+    "last_working_days": (-3.53, 1.08, 1.11),
 }
 NOISE, STEPS, KERNELS = 0, 1, slice(2, None)
 """Where each variance is. Noise and steps have a weight per period, so they have no fixed matrix."""
 
-SHORT_MONTHS, LONG_MONTHS, BEND_MONTHS = 7.0, 15.0, 60.0
-SEASON_DECAY_CYCLES = 1.8
+SHORT_MONTHS, LONG_MONTHS, BEND_MONTHS = 6.9, 15.7, 60.0
+SEASON_DECAY_CYCLES = 1.78
 SMOOTHNESS = 0.7
 # Noise and steps this many periods ago count as e times larger, so that old periods have less weight.
-FORGETTING_PERIODS = 60.0
-RECENT_PERIODS = 8.0
+FORGETTING_PERIODS = 59.0
+RECENT_PERIODS = 7.2
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,9 +14,9 @@ from bi_pipeline.revenue.series import Floats, Frequency
 
 ITERATIONS = 10
 # Yearly growth in logarithms: of Brazilian revenue in general, and of revenue over prices.
-USUAL_GROWTH, REAL_GROWTH = 0.065, 0.01
+USUAL_GROWTH, REAL_GROWTH = 0.073, 0.01
 # The largest weight of the pooled values against the built-in ones, and the series needed for half of it.
-GROWTH_SHARE, PRIOR_SHARE, HALF_WEIGHT_SERIES = 0.45, 0.6, 5
+GROWTH_SHARE, PRIOR_SHARE, HALF_WEIGHT_SERIES = 0.475, 0.59, 5
 # The matrices of this many series stay in the processor's cache.
 BLOCK_SIZE = 16
 

@@ -15,7 +15,7 @@ RECENT_VALUES = 36
 ZEROS_WHEN_DORMANT = 12
 # Under this share of the usual size the scale turns from logarithmic to linear, so that a month that
 # collects almost nothing is a large miss and not an infinite one.
-LINEAR_BELOW = 0.15
+LINEAR_BELOW = 0.157
 
 
 @dataclass(frozen=True, eq=False)
