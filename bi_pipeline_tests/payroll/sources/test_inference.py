@@ -62,6 +62,27 @@ def test_a_row_whose_total_is_wrong_keeps_its_parts_and_so_misses_its_net(home):
     ]
 
 
+def test_subtotals_named_after_their_sections_are_no_payslips(home):
+    rows = (
+        "1;A;Vigia;10,00",
+        "2;B;Vigia;20,50",
+        ";Saúde;;30,50",
+        "3;C;;7,00",
+        "4;D;Vigia;8,00",
+        ";Obras;;15,00",
+    )
+    path = write(home, "2024-03.csv", "Matrícula;Nome;Cargo;Bruto", *rows, "5;E;Vigia;1,00", ";;;46,50")
+    assert extract(home, path).totals == (5, "46.50", "0.00")
+
+
+def test_deductions_count_alike_where_some_rows_write_them_as_negative(home):
+    rows = (
+        f"{n} EXEMPLO;900,00;{sign}10,50;{sign}20,00" for n, sign in zip("ABC", ("", "", "-"), strict=True)
+    )
+    found = profile(home, write(home, "2024-03.csv", "Nome;Bruto;INSS;IRRF", *rows)).profile
+    assert "R$ 91.50 deductions" in found.summary
+
+
 def test_the_draft_of_an_open_question_reads_the_file_as_it_says(home):
     path, (count, _, deductions) = payroll(home, "Salário=b;IRRF=d;Líquido=L;Xpto=o")
     with pytest.raises(InputError, match='Is "Xpto" pay') as caught:
@@ -113,6 +134,7 @@ def test_a_side_file_refines_the_items_that_it_adds_up_to_and_adds_no_money(home
     ("lines", "cause"),
     [
         (("Nome;Líquido", "A EXEMPLO;10,50"), "has only the net pay"),
+        (("Nome;Janeiro;Fevereiro", "A EXEMPLO;10,50;11,50"), "a column for each month"),
         (("mês;tributo;valor", "03/2024;IPTU;10,50"), "no column for a person or a post"),
     ],
 )

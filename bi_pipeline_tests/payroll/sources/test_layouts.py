@@ -18,6 +18,11 @@ UNKNOWN_TABLES = {
         "202403,001,Fiscal,1,Vencimento,P,1200.50",
         "202403,001,Fiscal,50,INSS,D,200.25",
     ),
+    "items with a base and a net, and no column of kinds": (
+        "competencia,nome,cargo,verba,valor",
+        *(f"2024-03,ANA SILVA,Fiscal,{item}" for item in ("Vencimento,1200.50", "Base INSS,1200.50")),
+        *(f"2024-03,ANA SILVA,Fiscal,{item}" for item in ("INSS,200.25", "Líquido,1000.25")),
+    ),
     "signed items": (
         "competencia,nome,cargo,verba,valor",
         "2024-03,ANA SILVA,Fiscal,Vencimento,1200.50",

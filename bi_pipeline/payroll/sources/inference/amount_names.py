@@ -150,6 +150,11 @@ def name_side(name: str) -> tuple[int, str]:
     return int(income != UNKNOWN or bool(_EARNING.search(words) or _GROSS.search(words))), income
 
 
+def is_no_item(rubric: str) -> bool:
+    """Whether a long table's rubric is a net or a reference."""
+    return _role(fold_words(rubric), 0, UNKNOWN) in (Role.NET, Role.REFERENCE)
+
+
 def _role(words: str, side: int, item_class: str) -> Role:
     if _NET.search(words):
         return Role.NET

@@ -146,7 +146,9 @@ def holds_months(column: Column) -> bool:
 
 
 def _holds_days(column: Column) -> bool:
-    return not column.filled or (not column.has_cents and _period_share(column, "day") > 0.5)
+    if not column.filled:
+        return column.is_named("(.*_)?(data|dt|date)(_.*)?|[a-z]+")
+    return not column.has_cents and _period_share(column, "day") > 0.5
 
 
 def _holds_full_names(column: Column) -> bool:

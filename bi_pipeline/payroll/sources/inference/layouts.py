@@ -9,6 +9,7 @@ from bi_pipeline.files import digest
 from bi_pipeline.intake.header import Header
 from bi_pipeline.intake.identities import TOLERANCE, Cents
 from bi_pipeline.intake.names import fold
+from bi_pipeline.intake.periods import is_month_name, month_in_name
 from bi_pipeline.payroll.sources.inference.amount_names import Role, as_amount
 from bi_pipeline.payroll.sources.inference.draft import Draft, quoted
 from bi_pipeline.payroll.sources.inference.facts import FactFinder
@@ -16,7 +17,6 @@ from bi_pipeline.payroll.sources.inference.long import find_rubrics, infer_long
 from bi_pipeline.payroll.sources.inference.sample import Sample
 from bi_pipeline.payroll.sources.inference.wide import infer_breakdown, infer_wide, is_breakdown
 from bi_pipeline.payroll.sources.layout import Layout
-from bi_pipeline.payroll.sources.tables.columns import pay_table_columns
 
 _PERSON = {"person_id", "cpf", "name"}
 _BREAKDOWN_TITLE = re.compile(r"indeniza|direitos_(eventuais|pessoais)|auxilio|diarias")
@@ -52,6 +52,8 @@ def infer_layout(sample: Sample, as_breakdown: bool = False) -> Draft | NotAPayr
             f"has only the net pay, in {quoted(money)}. The ceiling and taxes apply to the gross, which a "
             "net does not show. Ask for an export with the gross."
         )
+    if 2 * sum(is_month_name(each.name) or bool(month_in_name(each.name)) for each in money) > len(money) > 1:
+        return NotAPayroll("has a column for each month. Export it with a row for each person and month.")
     if has_person and (rubric := find_rubrics(finder, amounts)):
         draft = infer_long(sample, finder, rubric, amounts)
     elif has_person and (as_breakdown or is_breakdown(amounts)):
@@ -71,9 +73,11 @@ def infer_layout(sample: Sample, as_breakdown: bool = False) -> Draft | NotAPayr
 def prefer_remembered(remembered: Layout, draft: Draft, sample: Sample) -> bool:
     """Whether the remembered layout reads all the amounts that the draft does, and its sums hold as well."""
     fresh = draft.layout
-    known = set(map(fold, pay_table_columns(remembered).all_spellings))
     paid = {fold(each.name) for each in sample.columns if each.cents is not None and each.cents.any()}
-    if not paid & set(map(fold, (*fresh.income, *fresh.deductions, *fresh.memos))) <= known:
+    known, found = (
+        {*map(fold, (*each.income, *each.deductions, *each.memos))} for each in (remembered, fresh)
+    )
+    if not paid & found <= known:
         return False
     if remembered.is_long or remembered.breakdown or draft.questions:
         return True
@@ -88,12 +92,15 @@ def _misses(layout: Layout, sample: Sample) -> int:
     written = {
         name: cents.get(fold(name), zeros) * (-1 if each.negated else 1) for name, each in columns.items()
     }
-    usual = -1 if sum(np.sign(written[name]).sum() for name in layout.deductions) < 0 else 1
+    withheld = sum((written[name] for name in layout.deductions), zeros)
+    usual = np.where(
+        (withheld if layout.deduction_sign == "by_payslip" else np.sign(withheld).sum()) < 0, -1, 1
+    )
 
     def effect(name: str) -> Cents:
         if name in layout.income:
             return written[name]
-        return -np.abs(written[name]) if layout.deduction_sign == "either" else -usual * written[name]
+        return -usual * written[name]
 
     items = {name: effect(name) - sum(map(effect, each.includes), zeros) for name, each in columns.items()}
     misses = sum(

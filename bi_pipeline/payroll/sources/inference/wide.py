@@ -21,10 +21,10 @@ _CNJ_PERSONAL = "(direitos|vantagens)_pessoais"
 def infer_wide(amounts: Sequence[Amount]) -> Draft:
     placement = place(amounts, find_arithmetic([amount for amount in amounts if amount.size]))
     values: dict[str, Any] = {}
-    if not placement.arithmetic.terms and (unsigned := _without_signs(amounts)):
+    if unsigned := _with_one_sign(amounts):
         other = place(unsigned, find_arithmetic([amount for amount in unsigned if amount.size]))
-        if other.arithmetic.terms:
-            placement, values = other, {"deduction_sign": "either"}
+        if other.arithmetic.share > placement.arithmetic.share or not placement.arithmetic.terms:
+            placement, values = other, {"deduction_sign": "by_payslip"}
     guess = _guess_gross(placement)
     draft = Draft(values | _sections(placement))
     if guess:
@@ -82,11 +82,22 @@ def infer_breakdown(amounts: Sequence[Amount]) -> Draft:
     return Draft({"breakdown": True, **({"memos": memos} if memos else {}), "income": income})
 
 
-def _without_signs(amounts: Sequence[Amount]) -> list[Amount]:
-    """The columns with deductions made positive, if some rows write them as negative and others do not."""
-    if not any(each.side < 0 and (each.values < 0).sum() > few(len(each.values)) for each in amounts):
+def _with_one_sign(amounts: Sequence[Amount]) -> list[Amount]:
+    """The columns with deductions made positive, if some rows write them all as negative and others not.
+
+    Empty if not. A refund is told from that by being one deduction among others, or having no earnings.
+    """
+    deductions = [each for each in amounts if each.side < 0 and each.size and each.role is not Role.REFERENCE]
+    if not deductions:
         return []
-    return [replace(each, written=np.abs(each.written)) if each.side < 0 else each for each in amounts]
+    signs = np.sign([each.written for each in deductions])
+    is_paid = sum(each.written for each in amounts if each.side > 0) > 0
+    is_negative, is_positive = ((sign * signs).sum(axis=0) >= min(2, len(signs)) for sign in (-1, 1))
+    least = 1 if len(signs) > 1 else few(signs.shape[1]) + 1
+    if min((is_negative & is_paid).sum(), (is_positive & is_paid).sum()) < least:
+        return []
+    flips = np.where(sum(each.written for each in deductions) < 0, -1, 1)
+    return [replace(each, written=flips * each.written) if each in deductions else each for each in amounts]
 
 
 def _sections(placement: Placement) -> dict[str, Any]:

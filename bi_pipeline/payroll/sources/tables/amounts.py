@@ -10,6 +10,8 @@ from bi_pipeline.warehouse.database import Database
 from bi_pipeline.warehouse.schema import MONEY
 
 DERIVED = "Deductions that are not itemised"
+ROUNDING = "0.02"
+"""How far a total may be from its parts, if each was rounded by itself."""
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,7 @@ def row_items(db: Database, rows: str, layout: Layout, columns: Mapping[str, str
     items = []
     for name in written:
         column, rest = declared[name], f"({whole(name, usual)} - {parts(name, usual)})"
-        amount = f"greatest({rest}, 0)" if column.never_negative else rest
+        amount = f"if({rest} < -{ROUNDING}, 0, {rest})" if column.never_negative else rest
         kind = "income" if name in layout.income else "deduction"
         items.append(Item(name, kind, amount, column, f"-{rest}" if column.includes else None))
     if layout.derive_deductions:

@@ -7,7 +7,7 @@ from bi_pipeline.errors import InputError
 from bi_pipeline.intake.dates import join_periods, parse_periods
 from bi_pipeline.intake.header import Header
 from bi_pipeline.intake.names import fold
-from bi_pipeline.intake.periods import month_in_name, month_number
+from bi_pipeline.intake.periods import is_month_name, month_in_name, month_number
 from bi_pipeline.intake.rows import is_timestamp_title
 from bi_pipeline.month import Month
 from bi_pipeline.payroll.sources.layout import Layout
@@ -41,7 +41,10 @@ def month_of_file(header: Header, trusts_titles: bool = False) -> Month:
     # A title may say when the file was made, which is not the month that it pays.
     titles = [re.sub(r" ?/ ?", "/", _before_timestamp(title)) for title in header.titles]
     labelled = [title for title in titles if trusts_titles and _SAYS_MONTH.search(fold(title))]
-    for text in (*labelled, preview.sheet or "", *reversed(preview.member.label.split("/")), *titles):
+    sheet = preview.sheet or ""
+    if is_month_name(sheet) and (year := _year_in(preview.member.name)):
+        sheet += f" {year}"
+    for text in (*labelled, sheet, *reversed(preview.member.label.split("/")), *titles):
         if month := month_in_name(text):
             return month
     raise InputError(
@@ -57,9 +60,14 @@ def missing_year(layout: Layout, header: Header) -> str | None:
     preview = header.preview
     titles = map(_before_timestamp, header.titles)
     for text in (preview.member.options.month, preview.sheet, preview.member.name, *titles):
-        if len(years := set(re.findall(r"(?<!\d)(?:19|20)\d\d(?=(?:\d\d)?(?!\d))", text or ""))) == 1:
-            return str(years.pop())
+        if year := _year_in(text):
+            return year
     raise InputError(f"{preview.label} has months without a year. Put the year in the file's name.")
+
+
+def _year_in(text: str | None) -> str | None:
+    years = set(re.findall(r"(?<!\d)(?:19|20)\d\d(?=(?:\d\d)?(?!\d))", text or ""))
+    return str(years.pop()) if len(years) == 1 else None
 
 
 def _before_timestamp(title: str) -> str:

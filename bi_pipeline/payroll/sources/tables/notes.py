@@ -8,7 +8,7 @@ from bi_pipeline.intake.header import Header
 from bi_pipeline.intake.rows import is_number
 from bi_pipeline.payroll.sources.base import PayrollTables
 from bi_pipeline.payroll.sources.layout import Layout
-from bi_pipeline.payroll.sources.tables.amounts import Item
+from bi_pipeline.payroll.sources.tables.amounts import ROUNDING, Item
 from bi_pipeline.payroll.sources.tables.columns import spellings
 from bi_pipeline.warehouse.database import Database
 
@@ -79,7 +79,7 @@ def item_notes(db: Database, rows: str, items: Sequence[Item], label: str, is_in
 
 
 def _count(db: Database, rows: str, amount: str) -> str:
-    query = f"SELECT count(*), min(line), sum({amount}) FROM {rows} WHERE {amount} > 0.01"
+    query = f"SELECT count(*), min(line), sum({amount}) FROM {rows} WHERE {amount} > {ROUNDING}"
     [(count, line, total)] = db.execute(query).fetchall()
     return f"in {count:,} of the rows, from line {line}: R$ {total:,.2f} in all" if count else ""
 

@@ -9,9 +9,11 @@ from bi_pipeline.intake.names import fold
 from bi_pipeline.intake.numbers import number_sql
 from bi_pipeline.warehouse.database import Database, literal
 
-_TOTAL_LABEL = r"(?i)^(((sub.?)?tota(l|is)|soma|[0-9.]+ (registros|servidores|linhas))\b|[^\pL\pN]+$)"
+_TOTAL_LABEL = r"(?i)^((sub.?)?tota(l|is)|soma|[0-9.]+ (registros|servidores|linhas))\b"
 _MAX_TOTAL_ROWS = 10_000
-_NET = re.compile(r"((total|valor|salario|remuneracao)_)?(liquid[oa]|net)(_a_receber|_pay)?|99999")
+_NET = re.compile(
+    r"((total|valor|salario|remuneracao|rendimento)_)?(liquid[oa]|net)(_a_receber|_total|_pay)?|99999"
+)
 _SUM = re.compile(
     r"(sub_?)?total(_(de|d[oa]s))?"
     r"(_(geral|brut[oa]|gross|proventos|vencimentos|rendimentos|vantagens|creditos"
@@ -19,37 +21,48 @@ _SUM = re.compile(
 )
 
 
-def drop_total_rows(db: Database, rows: str, labels: Sequence[str], amount: str) -> int:
+def drop_total_rows(db: Database, rows: str, labels: Sequence[str], amount: str, is_report: bool) -> int:
     """Delete the total rows from the table `rows`, and return how many there were.
 
     A total row names nobody in the columns `labels`, and either says "total" or is the sum of rows above it.
+    In a report, such a sum may be labelled with its section, and only lack one of the usual labels.
     """
     if not labels:
         return 0
-    is_total = [f"regexp_matches({label}, '{_TOTAL_LABEL}')" for label in labels]
-    is_word = [
-        f"({test} AND regexp_matches({label}, '[a-zA-Z]'))"
-        for test, label in zip(is_total, labels, strict=True)
-    ]
-    is_unlabelled = " AND ".join(f"coalesce({word}, true)" for word in is_total)
-    [(count,)] = db.execute(f"SELECT count(*) FROM {rows} WHERE {is_unlabelled}").fetchall()
+    says_total = " OR ".join(f"regexp_matches({label}, '{_TOTAL_LABEL}')" for label in labels)
+    is_blank = {label: f"coalesce(NOT regexp_matches({label}, '[\\pL\\pN]'), true)" for label in labels}
+    names_nobody = " AND ".join(
+        f"({is_blank[each]} OR regexp_matches({each}, '{_TOTAL_LABEL}'))" for each in labels
+    )
+    usual = [label for label in labels if is_report and _is_usually_given(db, rows, label)]
+    is_suspect = " OR ".join([f"({names_nobody})", *(is_blank[label] for label in usual)])
+    [(count,)] = db.execute(f"SELECT count(*) FROM {rows} WHERE {is_suspect}").fetchall()
     if not 0 < count <= _MAX_TOTAL_ROWS:
         return 0
     candidates = db.execute(f"""
-        SELECT line, {" OR ".join(is_word)}, {amount},
-            count(*) FILTER (NOT ({is_unlabelled})) OVER above,
-            sum({amount}) FILTER (NOT ({is_unlabelled})) OVER above
+        SELECT line, {names_nobody} AS is_unnamed, is_unnamed AND ({says_total}), {amount},
+            count(*) FILTER (NOT ({names_nobody})) OVER above,
+            coalesce(sum({amount}) FILTER (NOT ({names_nobody})) OVER above, 0)
         FROM {rows} WHERE reject_reason IS NULL
-        WINDOW above AS (ORDER BY line) QUALIFY {is_unlabelled} ORDER BY line
+        WINDOW above AS (ORDER BY line ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)
+        QUALIFY {is_suspect} ORDER BY line
     """).fetchall()
-    lines, starts = [], {Decimal(0): 0}
-    for line, says_total, own, rows_above, sum_above in candidates:
+    lines, starts, dropped_rows, dropped_sum = [], {Decimal(0): 0}, 0, Decimal(0)
+    for line, is_unnamed, is_labelled, own, rows_above, sum_above in candidates:
+        rows_above, sum_above = rows_above - dropped_rows, sum_above - dropped_sum
         start = starts.get(sum_above - own) if own and sum_above else None
-        if says_total or (start is not None and rows_above - start > 1):
+        is_total = is_labelled or (start is not None and rows_above - start > 1)
+        if is_total:
             lines.append(line)
-        starts.setdefault(sum_above or Decimal(0), rows_above)
+            dropped_rows, dropped_sum = dropped_rows + (not is_unnamed), dropped_sum + own * (not is_unnamed)
+        if is_total or is_unnamed:
+            starts.setdefault(sum_above, rows_above)
     db.execute(f"DELETE FROM {rows} WHERE list_contains(?, line)", [lines])
     return len(lines)
+
+
+def _is_usually_given(db: Database, rows: str, label: str) -> bool:
+    return bool(db.execute(f"SELECT 2 * count({label}) > count(*) FROM {rows}").fetchall()[0][0])
 
 
 def total_mismatch(cells: Cells, columns: Mapping[str, str], rows: str) -> list[str]:

@@ -33,7 +33,8 @@ def read_wide(context: ReadContext, layout: Layout, facts: FactParser) -> Parsed
     )
     paid = {name: column for name, column in columns.items() if name not in layout.memos}
     row_sum = sum_sql(f"coalesce({column}, 0)" for column in paid.values())
-    total_rows = drop_total_rows(db, all_rows, [each for each in _LABEL_FACTS if each in facts.sql], row_sum)
+    labels = [label for label in _LABEL_FACTS if label in facts.sql]
+    total_rows = drop_total_rows(db, all_rows, labels, row_sum, layout.inferred)
     rows = f"(FROM {all_rows} WHERE reject_reason IS NULL)"
 
     items = row_items(db, rows, layout, columns, label)
