@@ -48,12 +48,13 @@ class Eraser:
         }
         """The new id of each of their findings and cases."""
         ids = {*person.new_ids, *(key for _, key in self.keys), *(id for _, id in self.payslip_ids)}
-        self._telling = [*person.names, *self.new_ids, *(id for id in ids if len(id) >= MIN_TELLING_ID)]
+        telling = [*person.names, *self.new_ids, *(id for id in ids if len(id) >= MIN_TELLING_ID)]
         cpf = [r"[.-]?".join(person.cpf)] if person.cpf else []
         parts = [part for name in person.names for part in name.split() if len(part) > 2]
         parts = [part for part in parts if part.lower() not in _PARTICLES]
-        self._in_any_text = _pattern(self._telling, cpf)
-        self._in_own_text = _pattern([*self._telling, *ids, *parts], [CPF.pattern])
+        self._words = "|".join([*map(_word_pattern, telling), *cpf])
+        self._in_any_text = _pattern(telling, cpf)
+        self._in_own_text = _pattern([*telling, *ids, *parts], [CPF.pattern])
 
     def condition(self, columns: Collection[str]) -> str:
         """SQL that holds for every row that `erase` could change, and for few others."""
@@ -68,15 +69,10 @@ class Eraser:
             for name, each in values.items()
             if each and name in columns
         ]
-        words = "|".join(
-            filter(
-                None, [*map(_word_pattern, self._telling), self.person.cpf and r"[.-]?".join(self.person.cpf)]
-            )
-        )
         tests += [
-            f"regexp_matches(lower(strip_accents({name}::VARCHAR)), {literal(words)})"
+            f"regexp_matches(lower(strip_accents({name}::VARCHAR)), {literal(self._words)})"
             for name in _TEXT_COLUMNS
-            if words and name in columns
+            if self._words and name in columns
         ]
         return f"coalesce({' OR '.join(tests) or 'false'}, false)"
 

@@ -115,16 +115,12 @@ class _Planner:
         )
         changes = decision_changes(self._recorded[case_id])
         provenance = self._provenance(row, row.shown["version"] or None)
+        typed = {"decision": request.decision, "owed": row.amount}
+        fields = ["finding_id", "note", *(name for name, value in typed.items() if value)]
         entries, conflict, repeats = [], None, False
         for finding, entry in zip(findings, decision_entries(request, findings, provenance), strict=True):
             is_new_row = entry.finding_id not in self._decisions
             require_one_decision(self._decisions, entry)
-            fields = [
-                "finding_id",
-                "note",
-                *["decision"] * bool(request.decision),
-                *["owed"] * bool(row.amount),
-            ]
             was_imported = bool(self._imported_before(entry, fields))
             if is_new_row and (entry.decision, entry.owed) != (finding["status"], finding["owed"]):
                 reason = conflicts.decision_conflict(row, entry, finding, changes, was_imported, self._)
@@ -150,7 +146,7 @@ class _Planner:
     def _recognise_repayment(self, row: FilledRow, findings: Sequence[Finding]) -> None:
         """Pair the row with the entry that an earlier import made of it, if any."""
         if row.repayment is not None:
-            fields = ["amount", *["month"] * bool(row.paid_in)]
+            fields = ["amount", "month"] if row.paid_in else ["amount"]
             # Whether or not it says to override, a repayment is never entered twice.
             entry = self._repayment_entry(row, findings).model_copy(update={"override": False})
             for earlier in self._imported_before(entry, fields):

@@ -2,7 +2,7 @@ import io
 import shutil
 import zipfile
 
-import duckdb
+import pyarrow.parquet as pq
 import pytest
 
 from bi_pipeline.home import Home
@@ -72,7 +72,7 @@ def files_holding(home, words):
 def _contents(path):
     yield (content := path.read_bytes())
     if content.startswith(b"PAR1"):
-        yield repr(duckdb.read_parquet(str(path)).fetchall()).encode()
+        yield repr(pq.ParquetFile(path).read(use_threads=False).to_pylist()).encode()
     elif content.startswith(b"PK"):
         with zipfile.ZipFile(io.BytesIO(content)) as book:
             yield from map(book.read, book.namelist())

@@ -51,7 +51,7 @@ def test_a_forgotten_person_is_in_no_derived_byte_and_stays_out_with_totals_and_
         expected,
     )
 
-    run(audited, "payroll", "2025-03", "2025-04", workers=1)
+    run(audited, "payroll", "2025-04", workers=1)
     assert (files_holding(audited, words), query(audited, TOTALS), cases(audited)) == (
         inputs,
         totals,
