@@ -37,9 +37,10 @@ class Projection:
         self.settings = settings
         drivers = {name.lower() for name in settings.drivers}
         own = [each for each in known if each.name.lower() not in drivers]
-        self.hierarchy = build_hierarchy(own, batch.parts, settings.totals, settings.add_totals)
+        begun = [each for each in own if each.observed.any()]
+        self.hierarchy = build_hierarchy(begun, batch.parts, settings.totals, settings.add_totals)
         members = self.hierarchy.all_parts | self.hierarchy.breakdowns.keys()
-        self.added = added_totals(own, self.hierarchy)
+        self.added = added_totals(begun, self.hierarchy)
         related = [each for each in (*own, *self.added) if each.name in members]
         self.presence = presences(related) if related else {}
         # What adds up is forecast from one origin, even if a part is late.

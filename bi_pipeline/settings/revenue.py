@@ -1,8 +1,9 @@
 """The `[revenue]` settings."""
 
+import re
 from typing import Annotated, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from bi_pipeline.settings.section import Section
 
@@ -20,10 +21,17 @@ class Driver(Section):
 
 class DatedPremise(Section):
     series: str
-    month: str = Field(pattern=r"^[0-9]{4}-(0[1-9]|1[0-2])$")
+    month: str
     name: str = ""
     scenario: str | None = None
     """The only scenario in which it holds."""
+
+    @field_validator("month", mode="before")
+    @classmethod
+    def _is_month(cls, month: object) -> object:
+        if not re.fullmatch(r"(19|2[0-9])[0-9]{2}-(0[1-9]|1[0-2])", str(month)):
+            raise ValueError(f'{month} is not a month. Write it in quotes, as in "2026-03"')
+        return month
 
 
 class LawChange(DatedPremise):

@@ -41,6 +41,7 @@ def test_a_last_month_that_looks_partial_is_pointed_out(forecast, tmp_path):
     [
         (["--model", "atuo"], 'Did you mean "auto"?'),
         (["--origin", "2019-01"], "Choose a later --origin"),
+        (["--origin", "2019-01", "--totals"], "Choose a later --origin"),
         (["--origin", "2023"], "Write it as YYYY-MM"),
         (["--plot", "chart.docx"], ".png"),
     ],

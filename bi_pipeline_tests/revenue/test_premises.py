@@ -97,6 +97,11 @@ def test_a_premise_that_names_no_series_or_a_total_gets_a_note():
     assert "Name a part" in notes[1]
 
 
+def test_a_month_that_is_not_one_gets_its_remedy():
+    with pytest.raises(ValidationError, match="Write it in quotes"):
+        RevenueSettings(one_offs=[{"series": "ISS", "month": "2020-13"}])
+
+
 def test_a_scenario_may_change_only_a_driver():
     with pytest.raises(ValidationError, match=r"drivers\.oil\.growth"):
         RevenueSettings(scenarios={"boom": {"oil": {2020: 50}}})

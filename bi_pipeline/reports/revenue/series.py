@@ -27,8 +27,8 @@ _PACKED_QUERIES = {
             expected
         FROM revenue_forecasts WHERE is_default""",
     "occasional": """
-        SELECT series, period(month) AS period, occasional AS value
-        FROM forecast_parts WHERE occasional > 0""",
+        SELECT series, period(month) AS period, occasional + one_off AS value
+        FROM forecast_parts WHERE month > origin AND occasional + one_off <> 0""",
     "earlier": """
         SELECT series, period(forecast_month) AS period, forecast AS point, lower, upper,
             flagged::INTEGER AS flagged
