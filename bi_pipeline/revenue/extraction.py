@@ -11,8 +11,8 @@ from bi_pipeline.errors import InputError
 from bi_pipeline.home import Home
 from bi_pipeline.intake.inputs import FileProfile, InputFile, ProfiledFile
 from bi_pipeline.intake.ledger import rejection_message
-from bi_pipeline.revenue.sources.cache import BUDGETS_FILE, LABELS_FILE, PARTS_FILE, FileSummary, cached_query
-from bi_pipeline.revenue.sources.continuity import continuity_notes
+from bi_pipeline.revenue.sources.cache import BUDGETS_FILE, PARTS_FILE, FileSummary, cached_query
+from bi_pipeline.revenue.sources.continuity import notes_between_files
 from bi_pipeline.revenue.sources.monthly import lack_of_months, sum_by_month
 from bi_pipeline.revenue.sources.overlaps import overlap_notes
 from bi_pipeline.revenue.sources.price_indices import PRICE_SERIES
@@ -100,18 +100,14 @@ def overlaps(files: Sequence[ProfiledFile]) -> list[str]:
     years = {month.year for month in last}
     near = [
         file
-        for file in files[:-1]
-        if any(min(years) - 1 <= each.year <= max(years) + 1 for each in file.profile.months)
+        for file in files
+        if any(min(years) - 1 <= month.year <= max(years) + 1 for month in file.profile.months)
     ]
-    if not near:
+    if len(near) < 2:
         return []
     with connect() as db:
         notes = overlap_notes(db, cached_query(sharing), sharing, only_last=True) if sharing[1:] else []
-        near.append(files[-1])
-        tables = (cached_query(near), cached_query(near, LABELS_FILE), cached_query(near, PARTS_FILE))
-        return notes + [
-            note for note in continuity_notes(db, *tables, years) if note not in files[-1].profile.notes
-        ]
+        return notes + notes_between_files(db, near, years)
 
 
 def extract_month(context: StepContext, limits: IntakeSettings) -> StepOutput:

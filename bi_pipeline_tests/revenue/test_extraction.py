@@ -116,7 +116,7 @@ def test_the_pipeline_points_yearly_series_to_forecast(drop):
 
 
 def test_budgets_and_parts_stand_once_in_the_warehouse_however_many_months_ran(home, drop):
-    configure(home, '[revenue]\nmodel = "naive"')
+    home = configure(home, '[revenue]\nmodel = "naive"')
     drop("a.csv", "t,4.5,7,12", "a,1.5,2,4", "b,3,5,8", header="receita,2021-01,2021-02,2021-03")
     added = drop("loa.csv", "A,2021,30", "A,2023,40", header="receita,ano,previsto")
     assert added.profiled.profile.summary == "Revenue: budgets of 1 series for 2021 to 2023, and no receipts"

@@ -10,6 +10,7 @@ from bi_pipeline.revenue.sources.measures import COLLECTED, subject
 from bi_pipeline.revenue.sources.periods import PeriodSql
 from bi_pipeline.revenue.sources.row_labels import Labels
 from bi_pipeline.revenue.sources.series_names import name_from_file
+from bi_pipeline.revenue.sources.spans import span_letter
 from bi_pipeline.revenue.sources.table_discovery import RevenueTable
 from bi_pipeline.revenue.sources.titles import stated_unit, unit_override
 
@@ -61,7 +62,8 @@ def _name_parts(cells: Cells, table: RevenueTable, roles: ColumnRoles, labels: L
     )
     is_renamed = labels.is_payments or len(labels.naming) < len(labels.describing)
     if len(own) == 1:
-        label_names = [cells.names[key] for key in roles.labels]
+        quarters = [key for key in roles.left_out if span_letter(cells.names[key])]
+        label_names = [cells.names[key] for key in (*roles.labels, *quarters)]
         is_silent = _is_generic_heading(min(own), label_names) or (is_renamed and not subject(min(own)))
     else:
         is_silent = bool(roles.across) and "" in own and not any(map(subject, own))

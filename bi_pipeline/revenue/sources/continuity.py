@@ -1,9 +1,11 @@
 """Warns when most series of one year do not go on in the next, as when a chart of accounts is renumbered."""
 
 import difflib
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
+from bi_pipeline.intake.inputs import ProfiledFile
+from bi_pipeline.revenue.sources.cache import LABELS_FILE, PARTS_FILE, VALUES_FILE, cached_query
 from bi_pipeline.revenue.sources.drafts import draft_text
 from bi_pipeline.revenue.sources.layout import Layout
 from bi_pipeline.warehouse.database import Database, read_sql
@@ -23,6 +25,21 @@ class _Level:
     share: float
     labels: int
     is_text: bool
+
+
+def notes_between_files(db: Database, files: Sequence[ProfiledFile], years: Collection[int]) -> list[str]:
+    """Notes on how the last file continues the others that have most of its label columns."""
+    query = (
+        f"SELECT arrival, list(DISTINCT name) FROM ({cached_query(files, LABELS_FILE)}) GROUP BY 1 ORDER BY 1"
+    )
+    columns = {arrival: set(names) for arrival, names in db.execute(query).fetchall()}
+    own = columns.get(len(files) - 1, set())
+    alike = [files[arrival] for arrival, names in columns.items() if 2 * len(names & own) > len(names | own)]
+    if len(alike) < 2:
+        return []
+    values, labels, parts = (cached_query(alike, name) for name in (VALUES_FILE, LABELS_FILE, PARTS_FILE))
+    notes = continuity_notes(db, values, labels, parts, years)
+    return [note for note in notes if note not in files[-1].profile.notes]
 
 
 def continuity_notes(db: Database, values: str, labels: str, parts: str, years: Collection[int]) -> list[str]:

@@ -57,6 +57,12 @@ def truncate_dates(db: Database, entries: str, reports: Sequence[TableReport]) -
     return notes
 
 
+def is_dated_year_end(db: Database, entries: str) -> bool:
+    """Whether every entry is dated 31 December, as in a whole year's statement."""
+    query = f"SELECT bool_and(period LIKE '%-12-31') FROM {entries} WHERE {_IS_COLLECTED}"
+    return bool(db.execute(query).fetchall()[0][0])
+
+
 def mark_unfinished_parts(db: Database, entries: str) -> None:
     """The last month is partial if nothing came in in its last ten days or fortnight."""
     db.execute(f"""

@@ -53,6 +53,7 @@ def normalise(
     reports = [skip_stray_rows(db, entries, number, report) for number, report in enumerate(reports)]
     renamed = {series_key(old): new for report in reports for old, new in report.layout.rename.items()}
     series_keys = _normalise_names(db, entries, file, max_series, renamed)
+    is_year_end = frequency.is_dated_year_end(db, entries) and not reports[0].layout.holds
     notes += frequency.truncate_dates(db, entries, reports)
     notes += _resolve_repeats(db, entries, labels)
     notes += frequency.skip_months_to_come(db, entries, file.name)
@@ -63,7 +64,7 @@ def normalise(
         # A running total that is carried to December unchanged has become zeros.
         notes += differenced + frequency.skip_months_to_come(db, entries, file.name)
     notes += frequency.skip_longer_periods_among_months(db, entries, reports)
-    notes += doubts(db, entries, file.name)
+    notes += doubts(db, entries, file.name, is_year_end)
     return Normalised(reports, series_keys, budgets, notes)
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 
 from bi_pipeline.errors import InputError
 from bi_pipeline.intake.cells import Cells
+from bi_pipeline.intake.names import fold
 from bi_pipeline.revenue.sources import vocabulary
 from bi_pipeline.revenue.sources.column_types import Column
 from bi_pipeline.revenue.sources.measures import has_word, names_receipts
@@ -59,24 +60,31 @@ def payment_labels(
     named as payments. Only columns known not to hold payers are kept, as theirs may have any name.
     """
     rows, periods = count("line"), count(period)
-    revenue = [key for key in labels if vocabulary.names_revenue(cells.names[key])]
-    known = [
-        key
-        for key in labels
-        if key in revenue
-        or any(test(cells.names[key]) for test in (vocabulary.names_government, vocabulary.names_breakdown))
-    ]
+    revenue = [key for key in labels if _names_revenue(cells.names[key])]
+    known = [key for key in labels if key in revenue or _names_body(cells.names[key])]
+    unknown = [key for key in labels if key not in known]
     is_daily = _has_days(cells, period)
-    is_one_off = rows >= _MIN_ROWS and periods > 3 and bool(labels) and count(*labels) > 0.8 * rows
-    has_repeats = len(known) < len(labels) and is_daily and count(period, *known) < rows
-    if has_payer or (
-        has_repeats and (is_paid or _names_companies(cells, [k for k in labels if k not in known]))
-    ):
+    may_name_payers = unknown and is_daily and (is_paid or _names_companies(cells, unknown))
+    if has_payer or (may_name_payers and _is_irregular(labels, count, period)):
         return [key for key in revenue if rows < _MIN_ROWS or count(key) <= rows / 2]
-    if not is_one_off:
+    if not (labels and rows >= _MIN_ROWS and periods > 3 and count(*labels) > 0.8 * rows):
         return None
     shared = [key for key in (known if is_daily else labels) if count(key) <= rows / 2]
     return shared if count(*shared) <= 0.8 * rows else [key for key in shared if key in known]
+
+
+def _names_revenue(name: str) -> bool:
+    return vocabulary.names_revenue(name) or fold(name) in ("codigo", "cod", "code")
+
+
+def _names_body(name: str) -> bool:
+    return vocabulary.names_government(name) or vocabulary.names_breakdown(name)
+
+
+def _is_irregular(labels: Sequence[str], count: Callable[..., int], period: str) -> bool:
+    """Payers may pay twice in a day, and skip most months. A series has one row in nearly every period."""
+    month = f"{period}[:7]"
+    return count(period, *labels) < count("line") or 2 * count(month, *labels) < count(month) * count(*labels)
 
 
 def _has_days(cells: Cells, period: str) -> bool:

@@ -11,6 +11,7 @@ from bi_pipeline.intake.cells import unique_name
 from bi_pipeline.intake.inputs import InputFile
 from bi_pipeline.intake.ledger import MAX_REJECTIONS_LISTED, LineCounts, RejectedRow, check_rejection_limit
 from bi_pipeline.intake.rows import SkipReason
+from bi_pipeline.revenue.sources.doubts import WARNING
 from bi_pipeline.revenue.sources.drafts import LayoutNeededError, draft_text
 from bi_pipeline.revenue.sources.entries import (
     IS_VALID,
@@ -57,7 +58,8 @@ def read_file(file: InputFile, home: Home, db: Database, scratch: Path) -> Parse
         except InputError:
             return ""
         summary = None if result.rejected else _summary(db, result.values)
-        return f"\n{draft_text(purpose, layout, summary)}" if summary else ""
+        warnings = [note for note in result.notes if note.startswith(WARNING)]
+        return f"\n{draft_text(purpose, layout, ' '.join([summary, *warnings]))}" if summary else ""
 
     try:
         parsed = _read_tables(tables, file, home, db, scratch)

@@ -70,7 +70,19 @@ def find_breakdowns(
     for at, row in enumerate(tops):
         if pair := _difference(recent, row, tops[max(0, at - _MAX_TERMS_PAIRED) : at]):
             found.append(Breakdown(row, pair, "sums", is_difference=True))
-    return found
+    return _without_lone_copies(found)
+
+
+def _without_lone_copies(found: list[Breakdown]) -> list[Breakdown]:
+    """Two equal rows are a total and its only part within a larger tree. Elsewhere they are just equal."""
+    copies = [each for each in found if each.basis == "sums" and len(each.parts) == 1]
+    kept = [each for each in found if each.basis != "sums" or len(each.parts) > 1]
+    in_trees = {row for each in kept for row in (each.total, *each.parts)}
+    while joined := [each for each in copies if not in_trees.isdisjoint((each.total, *each.parts))]:
+        kept += joined
+        copies = [each for each in copies if each not in joined]
+        in_trees.update(row for each in joined for row in (each.total, *each.parts))
+    return kept
 
 
 def _by_codes(

@@ -15,8 +15,9 @@ MONTHS = "Receita;jan/21;fev/21;mar/21¶"
         ),
         ("a;9;8;7¶(-) b;3;5;2¶t;6;3;5", {("t", "a", 1), ("t", "(-) b", -1)}),
         ("1.0 t;4;7;12¶1.1 of which;1;2;4", set()),
+        ("a;4;7;12¶b;4;7;12", set()),
     ],
-    ids=["codes", "indented", "deduction", "sum_fails"],
+    ids=["codes", "indented", "deduction", "sum_fails", "merely_equal"],
 )
 def test_a_breakdown_is_recorded_where_its_sum_holds(read, rows, parts):
     read.lines(MONTHS + rows)

@@ -155,6 +155,11 @@ def test_a_decimal_october_is_read_from_its_neighbours(read, months):
     assert read.lines(table) == {"ICMS": {"1993-09": 0, "1993-10": 1, "1993-11": 2}}
 
 
+def test_a_regular_table_of_amounts_paid_is_not_a_list_of_payments(read):
+    rows = [f"28/0{month}/2021;{name};1" for month in (1, 2) for name in ("Cobre", "Ouro")]
+    assert set(read.lines("¶".join(["Data;Substância;Valor pago", *rows]))) == {"Cobre", "Ouro"}
+
+
 def test_a_month_without_its_last_ten_days_is_marked(read):
     read.lines("Mês;1º Decêndio;2º Decêndio;3º Decêndio¶jan/21;1;2;3¶fev/21;4;5;")
     assert read.frame[["value", "partial"]].to_numpy().tolist() == [[6, False], [9, True]]
@@ -169,6 +174,7 @@ def test_zeros_at_the_end_of_a_lumpy_series_are_kept(read):
     ("table", "warning"),
     [
         ("mes;valor¶2021-03;1¶2021-06;2¶2021-09;3¶2021-12;4", "only one month in every 3"),
+        ("data;valor¶31/12/2015;1", "dated 31 December"),
         ("mes;valor¶2098-01;1¶2098-02;2", "has not come yet"),
         ("mes;Arrecadado;PIB¶2021-01;1,5;2,5", '"PIB" also went in as revenue'),
         ("mes;Valor lançado¶2021-01;1", "is not money received"),

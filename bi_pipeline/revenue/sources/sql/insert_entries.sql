@@ -5,7 +5,7 @@ SELECT
     concat_ws({separator}, nullif({sheet_prefix}, ''), name, nullif(heading, '')),
     period, coalesce(column_part, row_part), false, measure,
     -- Beyond twelve places there is only the noise of binary fractions, unless the value itself is tiny.
-    CASE WHEN abs(value) < 0.0001 THEN value ELSE round(value, 12)::DECIMAL(38, {scale}) END,
+    CASE WHEN abs(value) < 0.0001 AND factor = 1 THEN value ELSE round(value, 12)::DECIMAL(38, {scale}) END,
     coalesce(row_factor, factor), count, is_total OR may_be_total, {sum_repeats}, skip_reason,
     CASE
         WHEN skip_reason NOT NULL THEN NULL
