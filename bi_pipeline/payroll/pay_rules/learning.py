@@ -67,7 +67,7 @@ def learn(db: Database, month: Month) -> Iterator[tuple[list[Rule], list[Departu
     }
     _run(db, "sql/macros.sql", **calendar)
     for batch in _number_batches(db):
-        _run(db, "sql/items.sql", batch=batch)
+        _run(db, "sql/items.sql", batch=batch, month=month)
         rubrics = {key: Rubric(*row) for key, *row in db.execute(_RUBRICS).fetchall()}
         _fit_rates(db, rubrics)
         for name in (

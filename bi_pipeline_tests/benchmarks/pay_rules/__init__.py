@@ -22,6 +22,7 @@ from bi_pipeline_tests.benchmarks._commands import print_table
 from bi_pipeline_tests.benchmarks.filter import DATA, REAL
 from bi_pipeline_tests.benchmarks.pay_rules import peers
 from bi_pipeline_tests.benchmarks.pay_rules.planting import HARDER, KINDS, Payroll, last_raise, plant
+from bi_pipeline_tests.benchmarks.pay_rules.scale import print_scale
 from bi_pipeline_tests.support import DirectPipeline, add
 
 PAYROLLS = REAL | {"mprj": "published/mprj/*", "santa_teresa": "published/santa_teresa/*"}
@@ -33,10 +34,14 @@ def main(argv):
     parser.add_argument("--data", nargs="*", choices=PAYROLLS, default=list(PAYROLLS))
     parser.add_argument("--months", type=int, default=12, help="how many of each payroll's last months")
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--size", type=int, help="time a synthetic month of this many payslips instead")
     parser.add_argument("--no-peers", action="store_true")
     parser.add_argument("--keep", type=Path, help="a folder for the homes, so that a second run is quick")
     options = parser.parse_args(argv)
     with tempfile.TemporaryDirectory() as scratch:
+        if options.size:
+            print_scale(Home.open(scratch).create(), options.size)
+            return
         for name in options.data:
             if not (files := sorted(DATA.glob(PAYROLLS[name]))):
                 print(f"{name}: skipped, since {DATA / PAYROLLS[name]} is missing.\n")

@@ -41,3 +41,9 @@ def test_one_runs_ranks_tell_what_any_share_up_to_four_fifths_would_set_aside():
 def test_the_most_surprising_payslip_is_risky_though_the_forest_has_seen_nothing_like_it():
     lift = np.append(np.ones(999), 0)
     assert risk(lift, np.arange(1000.0), np.zeros(1000)).argmax() == 999
+
+
+def test_a_broken_pay_rule_outweighs_an_ordinary_lift_and_surprise():
+    departure = np.zeros(100)
+    departure[0] = 0.9
+    assert risk(np.linspace(0, 5, 100), np.arange(100.0), departure).argmax() == 0

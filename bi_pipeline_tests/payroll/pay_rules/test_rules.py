@@ -82,6 +82,23 @@ def a_rate_is_one_of_a_few_percentages():
 
 
 @scenario
+def a_few_with_one_wrong_rate_do_not_teach_it():
+    people = [
+        each | {"hazard": each["basic"] * (0.1 if n >= 6 else 0.14)} for n, each in enumerate(individual())
+    ]
+    return [people], {n: people[n]["basic"] / 10 for n in range(6)}
+
+
+@scenario
+def a_seniority_allowance_may_be_any_whole_percentage():
+    people = [
+        each | {"seniority": each["basic"] * (1 + n % 30) / 100} for n, each in enumerate(individual(60))
+    ]
+    people[0]["seniority"] = 3000 * 0.104
+    return [people], {0: 300}
+
+
+@scenario
 def a_rate_may_be_of_a_sum_and_have_a_cap():
     people = [each | {"bonus": 100 + n * n % 997} for n, each in enumerate(individual())]
     for each in people:
@@ -114,6 +131,15 @@ def an_amount_is_the_persons_last_one():
     now[1] |= {"basic": 3777.77, "post": "Analista"}
     now[2]["basic"] = now[30]["basic"]
     return [individual(), individual(), now], {0: 3000}
+
+
+@scenario
+def an_error_that_fills_most_of_a_small_cell_is_not_its_scale():
+    before = graded(600) + [{"post": "Técnico", "grade": "D-1", "basic": 9900} for _ in range(30)]
+    now = copy(before)
+    for each in now[600:620]:
+        each["basic"] = 11_345.67
+    return [before, now], dict.fromkeys(range(600, 620), 9900)
 
 
 @scenario

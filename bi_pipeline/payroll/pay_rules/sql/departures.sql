@@ -57,7 +57,7 @@ confident AS MATERIALIZED (
 ),
 -- A percentage that is right for what the base should have been is no second error.
 wrong_bases AS (
-    SELECT slip, r.rubric FROM confident c JOIN fitted_rates r ON c.rubric IN r.base
+    SELECT slip, r.rubric FROM confident c JOIN rate_rules r ON c.rubric IN r.base
 )
 FROM confident c
 WHERE kind <> 'rate' OR NOT EXISTS (FROM wrong_bases w WHERE (w.slip, w.rubric) = (c.slip, c.rubric));

@@ -1,11 +1,7 @@
 -- One batch of agencies as narrow tables of numbers: `slips`, `profiles`, `rubrics` and `items`.
 -- `age` is 0 for this month, 1 for the agency's last payroll before it, and so on.
-CREATE OR REPLACE TEMP TABLE slips AS
-SELECT month, payslip_id, hash(month, payslip_id) AS slip,
-    dense_rank() OVER (PARTITION BY agency ORDER BY month DESC) - 1 AS age,
-    agency, category, status, bond, post, grade, function, weekly_hours,
-    hash(agency, category, status, bond, post, grade, function, weekly_hours) AS profile,
-    CASE WHEN person IS NOT NULL THEN hash(agency, person) END AS person
+CREATE OR REPLACE TEMP VIEW normal_payslips AS
+SELECT *, hash(agency, category, status, bond, post, grade, function, weekly_hours) AS profile
 FROM (
     SELECT * REPLACE (coalesce(agency, '') AS agency), coalesce(nullif(person_id, ''), person_key) AS person
     FROM (FROM payslips UNION ALL BY NAME FROM earlier_payslips)
@@ -13,26 +9,35 @@ FROM (
 )
 WHERE agency IN (SELECT agency FROM agency_batches WHERE batch = {batch});
 
+CREATE OR REPLACE TEMP TABLE slips AS
+WITH ages AS (
+    SELECT agency, month, (row_number() OVER (PARTITION BY agency ORDER BY month DESC) - 1)::TINYINT AS age
+    FROM (SELECT DISTINCT agency, month FROM normal_payslips)
+)
+SELECT month, payslip_id, hash(month, payslip_id) AS slip, age, agency, profile,
+    CASE WHEN person IS NOT NULL THEN hash(agency, person) END AS person
+FROM normal_payslips JOIN ages USING (agency, month);
+
 CREATE OR REPLACE TEMP TABLE profiles AS
 SELECT profile, agency, category, status, bond, post, grade, function, weekly_hours, count(*) AS payslips
-FROM slips WHERE age = 0 GROUP BY ALL;
-
--- Arrears and reversals are no part of the month's pay, and an item that holds a reversal cannot be judged.
-CREATE OR REPLACE TEMP VIEW item_lines AS
-SELECT age, slip, person, profile, agency, kind, class, rubric AS name, hash(agency, kind, rubric) AS rubric,
-    (100 * amount)::BIGINT AS amount
-FROM (FROM payslip_items UNION ALL BY NAME FROM earlier_payslip_items WHERE kind = 'income')
-JOIN slips USING (month, payslip_id)
-WHERE kind <> 'memo' AND amount <> 0 AND coalesce(earned_month, month) = month;
+FROM normal_payslips WHERE month = '{month}' GROUP BY ALL;
 
 CREATE OR REPLACE TEMP TABLE rubrics AS
-SELECT rubric, agency, kind, name, min(class) AS class, count(*) AS holders, sum(amount) AS total,
+SELECT hash(agency, kind, i.rubric) AS rubric, agency, kind, i.rubric AS name, min(class) AS class,
+    count(*) AS holders, (100 * sum(amount))::BIGINT AS total,
     kind = 'income' AND min(class) NOT IN {irregular_classes} AS recurs
-FROM item_lines WHERE age = 0 GROUP BY rubric, agency, kind, name;
+FROM payslip_items i JOIN (FROM slips WHERE age = 0) USING (payslip_id)
+WHERE kind <> 'memo' AND amount <> 0 AND coalesce(earned_month, i.month) = i.month
+GROUP BY agency, kind, i.rubric;
 
+-- Arrears are no part of the month's pay, and an item that holds a reversal cannot be judged.
 CREATE OR REPLACE TEMP TABLE amounts AS
-SELECT age::TINYINT AS age, slip, person, profile, rubric, sum(amount)::BIGINT AS amount
-FROM item_lines GROUP BY ALL HAVING min(amount) > 0;
+SELECT age, slip, person, profile, hash(agency, kind, rubric) AS rubric, sum((100 * amount)::BIGINT)::BIGINT AS amount
+FROM (FROM payslip_items UNION ALL BY NAME FROM earlier_payslip_items WHERE kind = 'income')
+JOIN slips USING (month, payslip_id)
+WHERE kind <> 'memo' AND amount <> 0 AND coalesce(earned_month, month) = month
+GROUP BY ALL HAVING min(amount) > 0;
+DELETE FROM slips WHERE age > 0;
 
 -- An amount's level is the commonest amount that is the same as it, so that rounding splits no group.
 CREATE OR REPLACE TEMP TABLE items AS

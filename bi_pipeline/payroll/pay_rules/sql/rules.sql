@@ -20,7 +20,7 @@ cells AS (
     SELECT rubric, cell, labels, usual FROM scale_cells JOIN (SELECT DISTINCT cell, labels FROM keyed_profiles) USING (cell)
 ),
 lists AS (SELECT 'listed' AS kind, rubric, list(level ORDER BY paid DESC, level) AS levels FROM common_levels GROUP BY ALL),
-rates AS (SELECT 'rate' AS kind, * FROM fitted_rates LEFT JOIN caps USING (rubric)),
+rates AS (SELECT 'rate' AS kind, * FROM rate_rules LEFT JOIN caps USING (rubric)),
 rises AS (
     SELECT 'own_amount' AS kind, rubric, list(DISTINCT rise ORDER BY rise) AS rises FROM raises WHERE breadth > 0 GROUP BY ALL
 ),
