@@ -15,6 +15,8 @@ from bi_pipeline_tests.benchmarks._commands import print_table
 from bi_pipeline_tests.support import DirectPipeline
 
 SHARES = (0.05, 0.1, 0.2, 0.4, 0.6, 0.8)
+# Beyond 80% the pilot takes a part of what is kept, so this share needs a run of its own.
+HIGH_SHARE = 0.9
 HITS = Table("all_hits", "", (MONTH, PAYSLIP_ID, Column("trail", "VARCHAR", "")), internal=True)
 
 
@@ -33,9 +35,9 @@ class Run:
     def __init__(self, home, options=None, alone=False):
         self.pipeline = DirectPipeline(home, "payroll", options=options)
         steps, declarations = self.pipeline.branch.steps, self.pipeline.declarations
-        steps[HITS.name] = replace(
-            steps["set_aside_audit"], name=HITS.name, tables=(HITS,), needs=("payslips", "payslip_facts")
-        )
+        audit = steps["set_aside_audit"]
+        needs = tuple(name for name in audit.needs if name != "payslip_scores")
+        steps[HITS.name] = replace(audit, name=HITS.name, tables=(HITS,), needs=needs)
         declarations[HITS.name] = replace(declarations["set_aside_audit"], function=all_hits_asset)
         if alone:
             self.pipeline.plan.earlier_months = lambda window, month: []
@@ -110,5 +112,28 @@ def print_loss(title, home, last=None):
         [
             [trail, f"{counts.get(trail, 0):,}", *("" if np.isnan(v) else f"{v:.1%}" for v in row)]
             for trail, row in by_trail.iterrows()
+        ],
+    )
+    print_loss_at_high_share(home, months if last else months[1:])
+
+
+def print_loss_at_high_share(home, months):
+    run = Run(home, {"filter.share": HIGH_SHARE})
+    findings = pd.concat([run.findings(month) for month in months])
+    by_trail = findings.groupby("trail").set_aside.agg(["size", "sum", "mean"])
+    others = findings[findings.trail != "off_pay_rule"]
+    print(f"With {HIGH_SHARE:.0%} set aside, in the months with history, {months[0]} to {months[-1]}.\n")
+    print_table(
+        ["Trail", "Findings", "Lost", "Share"],
+        [
+            *(
+                [trail, f"{size:,}", gone, f"{share:.2%}"]
+                for trail, size, gone, share in by_trail.itertuples()
+            ),
+            *(
+                [name, f"{len(rows):,}", rows.set_aside.sum(), f"{rows.set_aside.mean():.2%}"]
+                for name, rows in {"All": findings, "All but off_pay_rule": others}.items()
+            ),
+            ["Mean over trails", "", "", f"{by_trail['mean'].mean():.2%}"],
         ],
     )
