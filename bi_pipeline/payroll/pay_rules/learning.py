@@ -1,4 +1,4 @@
-"""Learning a month's rules and checking its items against them. The work is in `sql/`, in the order below."""
+"""Learning a month's rules and checking its items against them. The table work is in `sql/`."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from bi_pipeline.month import Month
-from bi_pipeline.payroll.pay_rules.model import KINDS, MIN_PAYSLIPS, Departure, Rubric, Rule
+from bi_pipeline.payroll.pay_rules.model import Departure, Rubric, Rule
+from bi_pipeline.payroll.pay_rules.parameters import PARAMETERS, USUAL_BASE
 from bi_pipeline.payroll.pay_rules.rates import fit_rate
 from bi_pipeline.warehouse.database import Database, read_sql
 
@@ -14,48 +15,11 @@ EARLIER_MONTHS = 3
 # Agencies are taken this many payslips at a time, which bounds the memory.
 BATCH_PAYSLIPS = 200_000
 
-# These come and go for lawful reasons, so they have no scale, no own amount and no entitlement.
-IRREGULAR_CLASSES = ("overtime", "back_pay", "occasional", "holiday", "thirteenth", "thirteenth_advance")
-# These are a base, or follow a tax table, a contract or a ruling.
-NEVER_RATES = (
-    *("basic_pay", "subsidio", "overtime", "back_pay", "occasional", "irrf", "loan", "alimony", "absence"),
-    *("restitution", "ceiling_cut", "thirteenth_ceiling_cut", "benefit_cut"),
+_CHECKS = (
+    *("sql/scales.sql", "sql/rates.sql", "sql/histories.sql", "sql/own_amounts.sql", "sql/lists.sql"),
+    *("sql/one_offs.sql", "sql/entitlements.sql"),
 )
-# The first guess at a percentage's base.
-USUAL_BASE = ("basic_pay", "subsidio", "personal_advantage", "bonus")
-
-SCALE_KEYS = [
-    [],
-    *(["function"], ["grade"], ["post"], ["category"], ["weekly_hours"]),
-    *(["post", "grade"], ["post", "function"], ["post", "weekly_hours"], ["grade", "weekly_hours"]),
-    *(["post", "grade", "weekly_hours"], ["category", "status", "post", "grade", "weekly_hours"]),
-    ["category", "status", "post", "grade", "function", "weekly_hours"],
-]
-
-PARAMETERS = {
-    "kinds": list(KINDS),
-    "keys": SCALE_KEYS,
-    "irregular_classes": IRREGULAR_CLASSES,
-    "never_rates": NEVER_RATES,
-    "lumped_classes": ("indemnity", "other_agency_pay", "unknown"),
-    "min_payslips": MIN_PAYSLIPS,
-    # The fewest payslips that make an amount a shared one, and that make an excluded group.
-    "min_holders": 3,
-    "min_group": 15,
-    "sample": 200,
-    # A difference counts from 2.5%, but always from R$ 1,000 and never under R$ 5.
-    "min_share": 0.025,
-    "min_difference": 500,
-    "large_difference": 100_000,
-    # A month may be split between an amount and one of this many steps on either side of it.
-    "near_steps": 4,
-    "max_scale_misses": 0.06,
-    "prior_weight": 50,
-    "max_sharers": 30,
-    # A breach is a finding if under this share of comparable items have one like it. It is contested where
-    # the amount is the person's usual one, or that of another step of the scale.
-    "max_doubt": {"own_amount": 0.1, "listed": 0.035, "contested": 0.015, "shortfall": 0.005, "other": 0.05},
-}
+_RUBRICS = "SELECT rubric, agency, kind, name, class, total FROM rubrics"
 
 
 def learn(db: Database, month: Month) -> Iterator[tuple[list[Rule], list[Departure]]]:
@@ -70,30 +34,23 @@ def learn(db: Database, month: Month) -> Iterator[tuple[list[Rule], list[Departu
         _run(db, "sql/items.sql", batch=batch, month=month)
         rubrics = {key: Rubric(*row) for key, *row in db.execute(_RUBRICS).fetchall()}
         _fit_rates(db, rubrics)
-        for name in (
-            "sql/scales.sql",
-            "sql/rates.sql",
-            "sql/own_amounts.sql",
-            "sql/lists.sql",
-            "sql/one_offs.sql",
-        ):
-            _run(db, name)
-        _run(db, "sql/entitlements.sql")
-        _run(db, "sql/allowances.sql", **calendar)
-        _run(db, "sql/breaches.sql")
-        found = _rows(_run(db, "sql/departures.sql"))
-        rules = {}
-        for row in _rows(_run(db, "sql/rules.sql")):
-            key = row["kind"], row["rubric"], row.pop("cell")
-            base = [rubrics[part] for part in row["base"] or ()]
-            rules[key] = Rule(**row | {"rubric": rubrics[row["rubric"]], "base": base})
-        departures = [
-            Departure(rule=rules[row.pop("kind"), row.pop("rubric"), row.pop("cell")], **row) for row in found
-        ]
-        yield list(rules.values()), departures
+        for name in (*_CHECKS, "sql/allowances.sql", "sql/breaches.sql"):
+            _run(db, name, **calendar)
+        yield _read_results(db, rubrics)
 
 
-_RUBRICS = "SELECT rubric, agency, kind, name, class, total FROM rubrics"
+def _read_results(db: Database, rubrics: dict[int, Rubric]) -> tuple[list[Rule], list[Departure]]:
+    found = _rows(_run(db, "sql/departures.sql"))
+    rules = {}
+    for row in _rows(_run(db, "sql/rules.sql")):
+        key = row["kind"], row["rubric"], row.pop("cell")
+        base = [rubrics[part] for part in row["base"] or ()]
+        rules[key] = Rule(**row | {"rubric": rubrics[row["rubric"]], "base": base})
+    departures = []
+    for row in found:
+        rule = rules[row.pop("kind"), row.pop("rubric"), row.pop("cell")]
+        departures.append(Departure(rule=rule, **row))
+    return list(rules.values()), departures
 
 
 def _run(db: Database, name: str, **parts: object) -> Database:

@@ -28,8 +28,8 @@ class Rule:
     held: int
     explained: int
     departures: int
-    labels: dict[str, str | int | None] | None
-    """The post, grade and so on of a scale's cell."""
+    labels: dict[str, str | None] | None
+    """The post, grade and so on of a scale's cell: empty where it has none, None where they do not matter."""
     usual: int | None
     levels: list[int] | None
     base: list[Rubric]

@@ -39,7 +39,7 @@ def learn_pay_rules(context: StepContext, language: Language) -> StepOutput:
 
 def list_changes(context: StepContext) -> StepOutput:
     """`pay_rule_changes`, from `pay_rules` and `earlier_pay_rules`."""
-    return StepOutput({PAY_RULE_CHANGES: read_sql(__file__, "sql/changes.sql")})
+    return StepOutput({PAY_RULE_CHANGES: read_sql(__file__, "sql/rule_changes.sql")})
 
 
 def _rule_id(rule: Rule) -> str:

@@ -18,6 +18,20 @@ _ATTRIBUTES = {
     "function": N_("função {value}"),
     "weekly_hours": N_("{value} hours a week"),
 }
+_STAFF = {
+    "active": N_("active staff"),
+    "retired": N_("retirees"),
+    "pensioner": N_("survivors with a pension"),
+    "statutory": N_("statutory staff"),
+    "member": N_("judges and prosecutors"),
+    "elected": N_("elected officials"),
+    "commissioned": N_("commissioned staff"),
+    "temporary": N_("temporary staff"),
+    "employee": N_("public employees"),
+    "military": N_("military staff"),
+    "seconded": N_("seconded staff"),
+    "intern": N_("interns"),
+}
 
 
 def describe(_: Translator, rule: Rule) -> str:
@@ -42,7 +56,7 @@ def describe(_: Translator, rule: Rule) -> str:
             return _("{item} is an amount that was paid in the months before.", item=item)
         case "entitlement":
             groups = _some(_, [_group(_, *group) for group in rule.groups or ()])
-            return _("{item} is not paid to payslips with: {groups}.", item=item, groups=groups)
+            return _("{item} is not paid in these groups: {groups}.", item=item, groups=groups)
         case "one_off":
             return _("{item} is paid once, not month after month.", item=item)
         case "none" if rule.payslips < MIN_PAYSLIPS:
@@ -51,8 +65,9 @@ def describe(_: Translator, rule: Rule) -> str:
 
 
 def applies_to(_: Translator, rule: Rule) -> str:
-    labels = [_group(_, name, value) for name, value in (rule.labels or {}).items() if value is not None]
-    return ", ".join(labels) or _("all who get it")
+    labels = {name: value for name, value in (rule.labels or {}).items() if value is not None}
+    stated = [_group(_, name, value) for name, value in labels.items() if value or name == "function"]
+    return ", ".join(stated) or (_("the rest of those who get it") if labels else _("all who get it"))
 
 
 def reason(_: Translator, departure: Departure) -> str:
@@ -95,7 +110,7 @@ def reason(_: Translator, departure: Departure) -> str:
             )
         case "entitlement":
             text = N_(
-                "{item} of {amount} is paid here; {without} of the {size} payslips with {group} have none."
+                "{item} is {amount}; {without} of the {size} payslips of its group ({group}) have none."
             )
             size = departure.group_size or 0
             values |= {
@@ -118,10 +133,10 @@ def _item(_: Translator, rubric: Rubric) -> str:
     return name[0].upper() + name[1:]
 
 
-def _group(_: Translator, attribute: str, value: object) -> str:
-    return (
-        _("no função") if (attribute, value) == ("function", "") else _(_ATTRIBUTES[attribute], value=value)
-    )
+def _group(_: Translator, attribute: str, value: str) -> str:
+    if attribute in ("status", "bond") and value in _STAFF:
+        return _(_STAFF[value])
+    return _(_ATTRIBUTES[attribute], value=value) if value else _("no função")
 
 
 def _formula(_: Translator, rule: Rule) -> str:

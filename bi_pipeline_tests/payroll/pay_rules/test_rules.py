@@ -143,6 +143,13 @@ def an_error_that_fills_most_of_a_small_cell_is_not_its_scale():
 
 
 @scenario
+def a_whole_month_may_follow_part_of_one():
+    before = individual()
+    before[1]["basic"] *= 13 / 31
+    return [before, individual()], {}
+
+
+@scenario
 def a_general_raise_is_allowed_once():
     now = copy(individual(), basic=1.05)
     now[0]["basic"] *= 1.05
@@ -237,7 +244,7 @@ def test_rules_are_put_in_words_with_their_figures(audited):
     assert (capped["payslips"], capped["held"], capped["departures"]) == (200, 198, 2)
     assert rules["Overtime (overtime) follows no rule that the payroll shows."]["explained"] == 0
     assert "Basic pay (basic) is the person's last one, after a general raise of 5%." in rules
-    assert "Meal allowance (meal) is not paid to payslips with: status retired." in rules
+    assert "Meal allowance (meal) is not paid in these groups: retirees." in rules
 
 
 def test_each_item_is_explained_once(audited):

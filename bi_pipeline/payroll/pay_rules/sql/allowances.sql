@@ -1,4 +1,5 @@
--- The misses, each with what could lawfully account for it, if anything.
+-- The misses, each with what could lawfully account for it, if anything. An allowance under one rule
+-- clears the item under all, except `small`.
 CREATE OR REPLACE TEMP TABLE misses AS
 WITH missed AS MATERIALIZED (FROM checks WHERE NOT holds),
 -- A step is settled if it is no error that a few have just come to share: it is old, usual in a large cell,
@@ -23,7 +24,8 @@ contributions AS (
     SELECT slip, sum(amount) AS contribution FROM items JOIN rubrics USING (rubric) WHERE class = 'pss' GROUP BY ALL
 ),
 described AS (
-    SELECT m.*, amount - expected AS excess, person, class, previous, second, profile <> previous_profile AS moved, contribution,
+    SELECT m.*, amount - expected AS excess, person, class, previous, second, contribution,
+        profile <> previous_profile AS moved,
         expected > 0 AND slipped_digit(amount, expected) AS slipped,
         among(amount, settled) AS on_a_step,
         list_filter(steps, lambda step: step > amount)[:{near_steps}] AS steps_above,
@@ -58,14 +60,16 @@ SELECT kind, rubric, cell, peers, tier, slip, amount, expected, slipped, on_a_st
     -- Promotions come in waves, and raise what follows the grade by one small percentage.
     WHEN kind = 'earlier_amounts' AND excess < 0.06 * expected
         AND count(DISTINCT expected) OVER (PARTITION BY kind, rubric, round(amount / expected, 3)) >= 5 THEN 'promotion'
+    WHEN previous IS DISTINCT FROM second AND some_days_of(previous, amount) AND NOT whole_percent_of(amount, previous)
+        THEN 'after_part_month'
     -- A newcomer's first days, paid with the next month. A whole percentage is more likely a wrong rate.
     WHEN previous IS NULL AND some_days_of(excess, expected) AND NOT whole_percent_of(amount, expected) THEN 'arrears'
     -- Some months' difference after a promotion, or what last month fell short by.
     WHEN (moved OR previous < second) AND expected > previous + 100 AND months_of(excess, expected - previous)
         THEN 'arrears'
     -- Sources with no column for the abono, which refunds the pension contribution, put it here.
-    WHEN class = 'personal_advantage' AND expected > 0 AND (same(amount, contribution) OR months_of(excess, contribution))
-        THEN 'abono'
+    WHEN class = 'personal_advantage' AND expected > 0
+        AND (same(amount, contribution) OR months_of(excess, contribution)) THEN 'abono'
     -- Where the source does not break pay down, it may hold the holiday third or the 13th salary.
     WHEN class = 'unknown' AND (
         same(amount, 4 * expected / 3)

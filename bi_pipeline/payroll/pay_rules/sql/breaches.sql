@@ -5,7 +5,10 @@ WITH totals AS (
     SELECT kind, rubric, sum(payslips) AS covered, coalesce(sum(payslips) FILTER (holds), 0) AS held
     FROM checks GROUP BY ALL
 ),
-excesses AS (SELECT kind, rubric, count(*) AS excesses FROM misses WHERE allowance IS NULL AND over AND NOT on_a_step GROUP BY ALL),
+excesses AS (
+    SELECT kind, rubric, count(*) AS excesses FROM misses
+    WHERE allowance IS NULL AND over AND NOT on_a_step GROUP BY ALL
+),
 sound AS (
     SELECT kind, rubric, held
     FROM totals LEFT JOIN excesses USING (kind, rubric) JOIN (SELECT rubric, holders FROM rubrics) USING (rubric)
@@ -29,7 +32,9 @@ DELETE FROM checks WHERE (kind, rubric) NOT IN (SELECT (kind, rubric) FROM accep
 -- One rule may explain what another misses, but the person's own past excuses no breach of a scale or a rate.
 CREATE OR REPLACE TEMP TABLE breaches AS
 WITH standing AS MATERIALIZED (FROM misses SEMI JOIN accepted USING (kind, rubric)),
-kept AS (SELECT slip, rubric, list(kind) AS held FROM checks SEMI JOIN standing USING (slip, rubric) WHERE holds GROUP BY ALL)
+kept AS (
+    SELECT slip, rubric, list(kind) AS held FROM checks SEMI JOIN standing USING (slip, rubric) WHERE holds GROUP BY ALL
+)
 SELECT *, coalesce('own_amount' IN held, false) AS as_before
 FROM standing LEFT JOIN kept USING (slip, rubric)
 QUALIFY allowance IS NULL

@@ -1,13 +1,16 @@
 -- The breaches that are findings: those of a rule that comparable items seldom break.
 CREATE OR REPLACE TEMP TABLE departures AS
 WITH sizes AS (
-    SELECT kind, rubric, tier, peers, sum(payslips) AS size, sum(size) OVER (PARTITION BY kind, rubric, tier) AS all_size
+    SELECT kind, rubric, tier, peers, sum(payslips) AS size,
+        sum(size) OVER (PARTITION BY kind, rubric, tier) AS all_size
     FROM checks GROUP BY kind, rubric, tier, peers
 ),
 -- An error that several people share must not hide itself, so they weigh less, and nothing against themselves.
 weighed AS (
     SELECT *, if(over AND expected > 0 AND sharers <= {max_sharers}, sharers, 1) AS shared
-    FROM (SELECT *, count(*) OVER (PARTITION BY kind, rubric, tier, round(amount / expected, 3)) AS sharers FROM breaches)
+    FROM (
+        SELECT *, count(*) OVER (PARTITION BY kind, rubric, tier, round(amount / expected, 3)) AS sharers FROM breaches
+    )
 ),
 -- `doubt` is the share of its peers with such a breach. Few peers are topped up with the rubric's share,
 -- and a rule that few payslips bear out is never sure.
@@ -47,7 +50,8 @@ confident AS MATERIALIZED (
     WHERE doubt < CASE
         WHEN slipped THEN {max_doubt[own_amount]}
         WHEN on_a_step AND kind = 'scale' AND rubric NOT IN (FROM strict_scales) THEN 0
-        WHEN varies AND kind = 'rate' OR NOT over THEN if(kind IN ('scale', 'rate') AND NOT on_a_step, {max_doubt[shortfall]}, 0)
+        WHEN varies AND kind = 'rate' OR NOT over
+            THEN if(kind IN ('scale', 'rate') AND NOT on_a_step, {max_doubt[shortfall]}, 0)
         WHEN as_before AND kind <> 'one_off' OR on_a_step AND kind = 'scale' THEN {max_doubt[contested]}
         WHEN kind IN ('own_amount', 'earlier_amounts') THEN {max_doubt[own_amount]}
         WHEN kind = 'listed' THEN {max_doubt[listed]}

@@ -38,7 +38,8 @@ INSERT INTO checks BY NAME
 WITH paid AS MATERIALIZED (
     SELECT rubric, cell, slip, amount FROM recurring JOIN excluded_profiles USING (rubric, profile) WHERE age = 0
 )
-SELECT 'entitlement' AS kind, rubric, cell AS peers, slip, amount, 0 AS expected, false AS holds, 1 AS payslips FROM paid
+SELECT 'entitlement' AS kind, rubric, cell AS peers, slip, amount, 0 AS expected, false AS holds, 1 AS payslips
+FROM paid
 UNION ALL
 SELECT 'entitlement', rubric, cell, NULL, 0, 0, true, size - coalesce(paid, 0)
 FROM (SELECT rubric, cell, sum(payslips) AS size FROM excluded_profiles GROUP BY ALL)

@@ -11,7 +11,8 @@ CREATE OR REPLACE TEMP MACRO some_days_of(part, whole) AS
 
 -- Whether the month was split between two steps. Between close ones, any amount would seem so.
 CREATE OR REPLACE TEMP MACRO split_month(amount, low, high) AS
-    high - low >= 30000 AND (days_out_of(amount - low, high - low, 30) OR days_out_of(amount - low, high - low, {days}));
+    high - low >= 30000
+    AND (days_out_of(amount - low, high - low, 30) OR days_out_of(amount - low, high - low, {days}));
 
 -- Whether `total` is `monthly` for up to a year.
 CREATE OR REPLACE TEMP MACRO months_of(total, monthly) AS

@@ -1,44 +1,13 @@
 -- Own amounts: an item is what the person got before, or has changed in a way that others' have too.
-CREATE OR REPLACE TEMP TABLE histories AS
-SELECT person, rubric, list(amount) AS earlier, max(level) FILTER (age = 1) AS previous,
-    max(level) FILTER (age = 2) AS second, max(level) FILTER (age = 3) AS third,
-    min(profile) FILTER (age = 1) AS previous_profile
-FROM items WHERE age > 0 AND person IS NOT NULL
-GROUP BY ALL HAVING count(*) FILTER (age = 1) <= 2;  -- More is a placeholder that many share, not a person.
-
-CREATE OR REPLACE TEMP TABLE earlier_levels AS SELECT DISTINCT rubric, level FROM recurring WHERE age > 0;
-
--- `steady` items were the same in the last two payrolls, or there is only one to go by.
-CREATE OR REPLACE TEMP TABLE changes AS
-WITH depths AS (SELECT rubric, max(age) AS depth FROM recurring GROUP BY ALL),
--- Where nobody is named, a new amount succeeds the nearest lower one that its post and grade has lost.
-lost AS (
-    SELECT rubric, profile, level FROM recurring JOIN depths USING (rubric) WHERE person IS NULL
-    GROUP BY rubric, profile, level, depth
-    HAVING count(*) FILTER (age = 0) < count(*) FILTER (age = 1) AND (depth = 1 OR bool_or(age = 2))
-),
-unnamed AS (
-    SELECT i.*, if(e.level IS NULL, lost.level, i.level) AS previous, true AS steady, e.level IS NOT NULL AS as_before
-    FROM (FROM recurring WHERE age = 0 AND person IS NULL) i
-    LEFT JOIN earlier_levels e USING (rubric, level)
-    ASOF LEFT JOIN lost ON lost.rubric = i.rubric AND lost.profile = i.profile AND lost.level < i.level
-),
-named AS (
-    SELECT i.*, previous, depth = 1 OR coalesce(previous = second, false) AS steady,
-        among(amount, earlier) AS as_before
-    FROM recurring i JOIN histories USING (person, rubric) JOIN depths USING (rubric)
-    WHERE age = 0 AND profile = previous_profile
-)
-SELECT *, hash(category, post) AS peers, growth(level, previous) AS rise
-FROM (FROM named UNION ALL FROM unnamed) JOIN (SELECT profile, agency, category, post FROM profiles) USING (profile)
-WHERE previous IS NOT NULL;
 
 -- A general raise reaches most of a rubric, of a category or of a post.
 CREATE OR REPLACE TEMP TABLE raises AS
 WITH counts AS (
     SELECT agency, rubric, category, post, grouping(category, post) AS breadth, rise, count(*) AS people
     FROM changes
-    GROUP BY GROUPING SETS ((agency, rubric, rise), (agency, rubric, category, rise), (agency, rubric, category, post, rise))
+    GROUP BY GROUPING SETS (
+        (agency, rubric, rise), (agency, rubric, category, rise), (agency, rubric, category, post, rise)
+    )
 )
 FROM counts
 QUALIFY rise > 0 AND people >= {min_holders}
@@ -98,8 +67,9 @@ usual_raises AS (
     WHERE breadth = 3 OR r.category = c.category AND (breadth = 1 OR r.post IS NOT DISTINCT FROM c.post)
     GROUP BY ALL
 )
-SELECT if(person IS NULL, 'earlier_amounts', 'own_amount') AS kind, rubric, peers, steady::TINYINT AS tier, slip, amount,
-    round(previous * (1 + coalesce(usual_rise, median_rise, 0))) AS expected, as_before OR explained.slip IS NOT NULL AS holds
+SELECT if(person IS NULL, 'earlier_amounts', 'own_amount') AS kind, rubric, peers, steady::TINYINT AS tier,
+    slip, amount, round(previous * (1 + coalesce(usual_rise, median_rise, 0))) AS expected,
+    as_before OR explained.slip IS NOT NULL AS holds
 FROM changes LEFT JOIN explained USING (slip, rubric) LEFT JOIN usual_raises USING (rubric, peers)
 LEFT JOIN uneven_raises USING (rubric, category)
 -- After a raise, nothing tells which of the unnamed succeeded which.

@@ -17,12 +17,16 @@ unruled AS (
     FROM rubrics ANTI JOIN accepted USING (rubric) WHERE kind = 'income'
 ),
 cells AS (
-    SELECT rubric, cell, labels, usual FROM scale_cells JOIN (SELECT DISTINCT cell, labels FROM keyed_profiles) USING (cell)
+    SELECT rubric, cell, labels, usual FROM scale_cells
+    JOIN (SELECT DISTINCT cell, labels FROM keyed_profiles) USING (cell)
 ),
-lists AS (SELECT 'listed' AS kind, rubric, list(level ORDER BY paid DESC, level) AS levels FROM common_levels GROUP BY ALL),
+lists AS (
+    SELECT 'listed' AS kind, rubric, list(level ORDER BY paid DESC, level) AS levels FROM common_levels GROUP BY ALL
+),
 rates AS (SELECT 'rate' AS kind, * FROM rate_rules LEFT JOIN caps USING (rubric)),
 rises AS (
-    SELECT 'own_amount' AS kind, rubric, list(DISTINCT rise ORDER BY rise) AS rises FROM raises WHERE breadth > 0 GROUP BY ALL
+    SELECT 'own_amount' AS kind, rubric, list(DISTINCT rise ORDER BY rise) AS rises
+    FROM raises WHERE breadth > 0 GROUP BY ALL
 ),
 groups AS (
     SELECT 'entitlement' AS kind, rubric, list([attribute, value] ORDER BY size DESC, attribute, value) AS groups

@@ -1,12 +1,12 @@
 -- Scales: one amount for each cell of a key such as post and grade; failing that, a list of amounts.
+CREATE OR REPLACE TEMP MACRO label(columns, name, value) AS if(name IN columns, coalesce(value::VARCHAR, ''), NULL);
 CREATE OR REPLACE TEMP TABLE keyed_profiles AS
 SELECT profile, key, len(columns) AS width, hash(key, agency, labels) AS cell, labels
 FROM (
     SELECT profile, agency, key, columns, {{
-        category: if('category' IN columns, category, NULL), status: if('status' IN columns, status, NULL),
-        post: if('post' IN columns, post, NULL), grade: if('grade' IN columns, grade, NULL),
-        function: if('function' IN columns, function, NULL),
-        weekly_hours: if('weekly_hours' IN columns, weekly_hours, NULL)
+        category: label(columns, 'category', category), status: label(columns, 'status', status),
+        post: label(columns, 'post', post), grade: label(columns, 'grade', grade),
+        function: label(columns, 'function', function), weekly_hours: label(columns, 'weekly_hours', weekly_hours)
     }} AS labels
     FROM profiles, (SELECT unnest(keys) AS columns, generate_subscripts(keys, 1) AS key FROM (SELECT {keys} AS keys))
 );
