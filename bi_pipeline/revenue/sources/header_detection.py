@@ -10,7 +10,7 @@ from bi_pipeline.intake.preview import Preview
 from bi_pipeline.intake.rows import Row, is_note
 from bi_pipeline.revenue.sources import vocabulary
 from bi_pipeline.revenue.sources.headings import could_be_period, is_amount, parse_heading, period_kind
-from bi_pipeline.revenue.sources.measures import Measure, stated_measure, subject
+from bi_pipeline.revenue.sources.measures import BUDGETS, Measure, has_word, stated_measure, subject
 
 _MAX_HEADER_ROWS = 3
 _MANY_PERIODS = 20
@@ -55,16 +55,28 @@ def _header(preview: Preview, rows: Sequence[Row], undated: bool) -> Header | No
 def _with_bands(names: Sequence[str], above: Sequence[Row]) -> tuple[str, ...]:
     """Add to each name a band above it that says it is not receipts, as `Previsão` does over some months."""
     banded = list(names)
+    first_period = next((column for column, name in enumerate(names) if parse_heading(name).kind), len(names))
     for row in above:
         if row.cells[0] and len(row.filled) == 1:
             continue
+        # One text over all the periods may be a title, so it counts only if it says nothing but the measure.
+        is_partition = len(row.filled) > 1 or row.cells.index(row.filled[0]) > first_period
         cells = [row.cell(column) for column in range(len(names))]
         for column, band in enumerate(accumulate(cells, _own_or_left)):
-            measure, is_certain = stated_measure(band)
-            is_band = is_certain and measure is not Measure.RECEIPTS and not subject(band)
-            if is_band and names[column] and stated_measure(banded[column])[0] is Measure.RECEIPTS:
-                banded[column] = f"{re.sub(r'(19|20)[0-9]{2}', '', band).strip()} {names[column]}"
+            word = _band_word(band, is_partition and column >= first_period)
+            if word and names[column] and stated_measure(banded[column])[0] is Measure.RECEIPTS:
+                banded[column] = f"{word} {names[column]}"
     return tuple(banded)
+
+
+def _band_word(band: str, is_over_some_periods: bool) -> str | None:
+    measure, is_certain = stated_measure(band)
+    if is_certain and measure is not Measure.RECEIPTS and not subject(band):
+        return " ".join(re.sub(r"(19|20)\d\d", "", band).split())
+    is_budget = (
+        measure in BUDGETS and (is_certain or not subject(band)) and not has_word(r"realizad\w+", band)
+    )
+    return "Previsão" if is_budget and is_over_some_periods else None
 
 
 def _period_columns(rows: Sequence[Row]) -> list[int]:
@@ -128,9 +140,8 @@ def _row_of_periods(rows: Sequence[Row]) -> int | None:
     # Of two tables, one above the other, the first is read, and the header of the second is then rejected.
     index = next((top for top in range(index) if counts[top] > 1 and _has_amounts(rows[top + 1])), index)
     below = rows[index + 1]
-    is_header_row = (
-        not below.cells[0] and sum(any(map(str.isalpha, cell)) for cell in below.cells) > counts[index]
-    )
+    has_no_label = not below.cells[0] or period_kind(rows[index].cells[0]) is not None
+    is_header_row = has_no_label and sum(any(map(str.isalpha, cell)) for cell in below.cells) >= counts[index]
     index += is_header_row and not any(map(is_amount, below.filled))
     return index if any(map(_is_record, rows[index + 1 :])) else None
 
@@ -156,6 +167,7 @@ def _column_names(rows: Sequence[Row], body: Sequence[Row]) -> tuple[str, ...]:
         repeated = {name for name, count in Counter(names).items() if name and count > 1}
         for column, name in enumerate(names):
             is_partial = period_kind(name) == "month" and period_kind(spanning[column]) == "year"
+            is_partial |= period_kind(cells[column]) == "date" and not parse_heading(name).kind
             if not name:
                 names[column] = cells[column]
             elif (is_partial or name in repeated or _is_only_unit(name)) and spanning[column] != name:

@@ -47,6 +47,8 @@ def test_a_row_that_only_mentions_a_measure_is_receipts(label):
     [
         "Mês;ICMS;Meta ICMS¶jan/21;10,5;¶fev/21;20;¶mar/21;;33",
         ";Realizado;;Previsão¶Tributo;jan/21;fev/21;mar/21¶ICMS;10,5;20;33",
+        ";Histórico;;Projeção no cenário base¶Tributo;jan/21;fev/21;mar/21¶ICMS;10,5;20;33",
+        "Tributo;jan/21;fev/21;mar/21¶;Realizado;Realizado;Previsto¶ICMS;10,5;20;33",
         "Tributo;jan/21;fev/21;mar/21*¶ICMS;10,5;20;33¶(*) Estimativa.",
         "Mês;ICMS¶jan/21;10,5¶fev/21;20¶mar/21 (previsão);33",
         "Mês;Cenário;ICMS¶jan/21;Realizado;10,5¶fev/21;Realizado;20¶mar/21;Projeção;33",
