@@ -37,7 +37,10 @@ def _digits(cpf: str) -> str:
 
 def _folded(name: str) -> str:
     """Only the letters count, since systems differ in accents, apostrophes and spaces."""
-    return f"nullif(regexp_replace(upper(strip_accents({name})), '[^A-Z0-9]+', '', 'g'), '')"
+    # Taking the spaces out first leaves the slow expression nothing to replace in most names.
+    return (
+        f"nullif(regexp_replace(upper(strip_accents(replace({name}, ' ', ''))), '[^A-Z0-9]+', '', 'g'), '')"
+    )
 
 
 def _keyed_hash(text: str) -> str:

@@ -76,19 +76,18 @@ def _supplied_twice(db: Database, _: Translator) -> Iterator[str]:
 
 def _repeated_rows(db: Database, _: Translator) -> Iterator[str]:
     """The payslips that the trail `duplicate_payslip` leaves alone, as repeated too often to be payments."""
-    for file, line, count, gross in db.execute("""
-        SELECT file, min(line), count(*), sum(extra) FROM (
-            SELECT min(file) AS file, min(line) AS line, (count(*) - 1) * gross AS extra FROM payslip_facts
+    for file, count, gross in db.execute("""
+        SELECT file, count(*), sum(extra) FROM (
+            SELECT min(file) AS file, (count(*) - 1) * gross AS extra FROM payslip_facts
             WHERE person_payslips > 4 AND gross > 0
             GROUP BY person, agency, category, post, entry_date, payslip_type, rubric_set, gross, deductions
             HAVING count(*) > 4
         ) GROUP BY file ORDER BY file
     """).fetchall():
         yield _(
-            "{file} has payslips that stand five times or more: {n}, the first at line {line}. That looks "
+            "{file} has payslips that stand five times or more: {n}. That looks "
             "like a fault of the export, so they are no findings. The repeats add {amount} to the totals.",
             file=file,
-            line=line,
             n=number(count, _.language),
             amount=money(gross, _.language),
         )

@@ -28,8 +28,8 @@ WITH listed AS (
 )
 SELECT payslip_id, pay AS amount_at_stake, concat_ws(' ', start_date, ground) AS facts,
     format(gettext(
-        '{} is paid to someone sanctioned in {} ({}), according to {}, line {}. Ground: {}.'
-    ), money(pay), month_of(start_date), sanction, list, entry, coalesce(nullif(left(ground, 300), ''), '?'))
+        '{} is paid to someone sanctioned in {} ({}), according to {}. Ground: {}.'
+    ), money(pay), month_of(start_date), sanction, list, coalesce(nullif(left(ground, 300), ''), '?'))
         || ' ' || match_strength(match) AS reason
 FROM paid
 WHERE pay > 0 AND NOT (may_return AND coalesce(entry_date > start_date, false))

@@ -10,7 +10,7 @@
 -- at stake: the pay that continues
 
 WITH listed AS (
-    SELECT payslip_id, match, agrees, start_date AS died, file AS list, line AS entry
+    SELECT payslip_id, match, agrees, start_date AS died, file AS list
     FROM registry_matches
     WHERE registry = 'deaths' AND subject = 'person' AND agrees IS NOT false AND start_date < month_start()
     QUALIFY row_number() OVER (PARTITION BY payslip_id ORDER BY match, agrees NULLS LAST, file, line) = 1
@@ -22,8 +22,8 @@ WITH listed AS (
 SELECT payslip_id, pay AS amount_at_stake, concat_ws(' ', died, pay) AS facts,
     concat_ws(' ',
         format(gettext(
-            '{} is paid to someone who died in {}, according to {}, line {}.'
-        ), money(pay), month_of(died), list, entry),
+            '{} is paid to someone who died in {}, according to {}.'
+        ), money(pay), month_of(died), list),
         match_strength(match),
         CASE WHEN agrees IS NULL THEN gettext('There is no name or date of birth to confirm it.') END
     ) AS reason

@@ -15,7 +15,8 @@ GENERATED = "<!-- Written by `make docs` from the code and {}. Edit those, not t
 def trails_page():
     trails = built_in_trails()
     summary = [
-        (f"[`{t.name}`](#{t.name})", t.title, t.severity, "yes" if t.confirmed else "**no**") for t in trails
+        (f"[`{t.name}`](#{t.name})", t.title + " (federal)" * t.federal, t.severity, _confirmed(t))
+        for t in trails
     ]
     return _page(
         "trails.template.md",
@@ -47,12 +48,16 @@ def _page(template, **parts):
     return GENERATED.format(f"bi_pipeline_tests/payroll/audit/{template}") + text
 
 
+def _confirmed(trail):
+    return "statistical" if trail.statistical else "yes" if trail.confirmed else "**no**"
+
+
 def _holder(timeline):
     return "all" if timeline.level == "general" else f"{timeline.level} `{timeline.pattern}`"
 
 
 def _entry(trail):
-    basis = trail.legal_basis + ("" if trail.confirmed else " (unconfirmed)")
+    basis = trail.legal_basis + ("" if trail.confirmed or trail.statistical else " (unconfirmed)")
     fields = "<br>".join(_label(" or ".join(group)) for group in trail.needs)
     lines = [
         f"### {trail.name}\n",

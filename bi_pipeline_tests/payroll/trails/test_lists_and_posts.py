@@ -3,6 +3,7 @@
 from bi_pipeline.payroll.law import load_law
 from bi_pipeline_tests.payroll.audit.payrolls import TRAILS, audit
 from bi_pipeline_tests.payroll.trails.expectations import (
+    NO_STATUS,
     SUPPLEMENTARY,
     assert_findings,
     flagged,
@@ -29,7 +30,7 @@ def test_pay_to_the_listed_dead_is_flagged_with_the_strength_of_the_match():
         flagged(
             5_000,
             dead() | SETTLEMENT,
-            reason="February 2025, according to list.csv, line 7. Matched by the whole",
+            reason="February 2025, according to list.csv. Matched by the whole",
         ),
         flagged(
             5_000, dead(match="mask_and_name") | {"status": "pensioner"}, reason="masked CPF and the name"
@@ -66,6 +67,7 @@ def test_the_expelled_are_flagged_with_the_ground():
         spared(expelled() | {"status": "retired"}),
         spared(expelled("Cassação de aposentadoria") | {"status": "pensioner"}),
         spared(expelled("Advertência")),
+        flagged(5_000, expelled(ground="Desídia") | returned | NO_STATUS),
         spared(expelled() | SETTLEMENT | {"basic_pay": 0}),
         *(spared(expelled(**entry)) for entry in ({"start_date": "2025-03-01"}, {"end_date": "2025-02-28"})),
         *(
@@ -130,6 +132,7 @@ def test_two_posts_need_a_teacher_or_two_health_posts():
         spared(*holding("Motorista", "Contador", status="retired", bond="temporary")),
         spared(*holding("Motorista", "Contador", status="pensioner")),
         spared(*holding("Motorista", "Contador", posts=2)),
+        spared(*holding("Motorista", "Contador", posts=0)),
     )
 
 

@@ -4,7 +4,13 @@ import pytest
 
 from bi_pipeline.payroll.law import load_law
 from bi_pipeline_tests.payroll.audit import payrolls
-from bi_pipeline_tests.payroll.trails.expectations import SUPPLEMENTARY, assert_findings, flagged, spared
+from bi_pipeline_tests.payroll.trails.expectations import (
+    NO_STATUS,
+    SUPPLEMENTARY,
+    assert_findings,
+    flagged,
+    spared,
+)
 
 ROUND_LAW = """
 [agency."*"]
@@ -301,6 +307,13 @@ def test_the_general_scheme_charges_by_slice_up_to_its_ceiling():
         flagged(100, withheld(606.82, thirteenth=3_000)),
         *(spared(withheld(50, post=post)) for post in ("Médico", "Professor", "Vereador")),
         spared(withheld(50, bonus=-1)),
+        *(spared(withheld(420, post=post)) for post in ("Médico", "Professor")),
+        flagged(20, withheld(440, post="Professor")),
+        flagged(48.37, withheld(1_000, 15_000, post="Médico")),
+        flagged(53.41, withheld(200, 0, subsidio=3_000, occasional=500, back_pay=500, **NO_STATUS)),
+        spared(withheld(241.41, occasional=100, back_pay=-200)),
+        spared(withheld(253.41, 2_000, bonus=1_000, overtime=-1_000)),
+        flagged(646.59, withheld(900, person_key=None, agency="no supplements")),
         spared(withheld(50, bond="commissioned")),
         spared(withheld(420, bond="commissioned")),
         flagged(20, withheld(440, bond="commissioned")),
@@ -344,3 +357,8 @@ def test_a_contribution_that_many_were_taxed_as_paying_was_left_out_of_the_file(
         spared({"basic_pay": 5_000, "pss": 500, "agency": "B"}),
         law=law,
     )
+
+
+def test_januarys_contribution_may_follow_last_years_table():
+    people = [{"bond": "temporary", "basic_pay": 3_000, "pss": pss} for pss in (218.07, 218.06)]
+    assert payrolls.at_stake("inss_off_table", *people, month="2025-01") == {1: 10.01}
