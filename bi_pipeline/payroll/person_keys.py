@@ -8,12 +8,12 @@ def link_key_sql(cpf: str, name: str) -> str:
     """The hash of a CPF's six middle digits and the whole name. A masked and a whole CPF give the same."""
     masked = rf"regexp_extract({cpf}, '^\s*[*xX#]{{3}}\.?(\d{{3}}\.?\d{{3}})-?[*xX#]{{2}}\s*$', 1)"
     middle = f"coalesce(substr({_digits(cpf)}, 4, 6), nullif(replace({masked}, '.', ''), ''))"
-    return _keyed_hash(f"{middle} || '|' || {_folded(name)}")
+    return _keyed_hash(f"{middle} || '|' || {folded_name_sql(name)}")
 
 
 def birth_key_sql(name: str, birth_date: str) -> str:
     """The hash of a whole name and a date of birth."""
-    return _keyed_hash(f"{birth_date}::VARCHAR || '|' || {_folded(name)}")
+    return _keyed_hash(f"{birth_date}::VARCHAR || '|' || {folded_name_sql(name)}")
 
 
 def cpf_valid_sql(cpf: str) -> str:
@@ -35,7 +35,7 @@ def _digits(cpf: str) -> str:
     return f"lpad({number}::VARCHAR, 11, '0')"
 
 
-def _folded(name: str) -> str:
+def folded_name_sql(name: str) -> str:
     """Only the letters count, since systems differ in accents, apostrophes and spaces."""
     # Taking the spaces out first leaves the slow expression nothing to replace in most names.
     return (

@@ -2,6 +2,7 @@
 
 from bi_pipeline.payroll.audit.sums import CLASS_SUMS, sum_items_by_class
 from bi_pipeline.payroll.audit.vocabulary import BONDS, KINSHIPS, POST_KINDS, STATUSES, meaning_sql
+from bi_pipeline.payroll.person_keys import folded_name_sql
 from bi_pipeline.step import StepContext, StepOutput
 from bi_pipeline.warehouse.database import read_sql
 from bi_pipeline.warehouse.schema import MONEY, Column, Table
@@ -84,7 +85,9 @@ def build_payslip_facts(context: StepContext) -> StepOutput:
     tables = {"sums": sums, "meanings": "meanings", "words": _WORDS, "is_name_key": _IS_NAME_KEY}
     scopes = read_sql(__file__, "sql/scopes.sql", min_payslips=_MIN_PAYSLIPS, **tables)
     db.execute(f"CREATE OR REPLACE TEMP TABLE scopes AS {scopes}")
-    people = read_sql(__file__, "sql/people.sql", scopes="scopes", **tables)
+    people = read_sql(
+        __file__, "sql/people.sql", scopes="scopes", folded_name=folded_name_sql("name"), **tables
+    )
     db.execute(f"CREATE OR REPLACE TEMP TABLE people AS {people}")
     facts = read_sql(
         __file__,

@@ -5,8 +5,8 @@
 -- needs: person_key
 -- flags: A person has several payslips for the same post, with the same rubrics and totals; one finding, on
 --   the last, stands for all the copies
--- spares: equal rows in a source with no person id, which are different people; posts entered on different
---   dates; unpaid rows; more than four equal rows, which are a fault of the export and get a warning
+-- spares: equal rows in a source with no person id, which are different people; posts entered on different dates;
+--   unpaid rows; more than four equal rows, which are a fault of the export and get a warning
 -- at stake: the copies' gross pay
 
 WITH copies AS (

@@ -7,12 +7,12 @@
 -- flags: A contribution to the general scheme is more than R$ 10 outside the range that its table gives, from
 --   basic pay alone to everything that could bear it. Commissioned and temporary staff and employees
 --   are under that scheme, as is anyone whose rubric is named INSS
--- spares: up to 14% from health and teaching staff, who often have a second contract;
---   a second contribution on the 13th salary; a tenth too little in January, on last year's table; too
---   little from health, teaching, elected and commissioned staff, who may have reached the ceiling in another
---   job, or with a reversal; a local scheme's flat 14%, unless the bond is temporary or an employee's; people
---   with several payslips, or who may have, where a source has supplementary payslips and no ids; retirees and
---   pensioners; supplementary payslips; in the Portal, any contribution that is too low
+-- spares: up to 14% from health and teaching staff, who often have a second contract; a second contribution on
+--   the 13th salary; a tenth too little in January, on last year's table; too little from health, teaching,
+--   elected and commissioned staff, who may have reached the ceiling in another job, or with a reversal; a local
+--   scheme's flat 14%, unless the bond is temporary or an employee's; people with several payslips, or who may
+--   have, where a source has supplementary payslips and no ids; retirees and pensioners; supplementary payslips;
+--   in the Portal, any contribution that is too low
 -- at stake: the distance to the range
 
 WITH based AS (

@@ -5,9 +5,9 @@
 -- needs: irrf, basic_pay | subsidio
 -- law: irrf, irrf_per_dependant, irrf_simplified_discount, irrf_relief, irrf_relief_taper
 -- flags: No income tax is withheld, though more than R$ 10 is due after every deduction that could lower it
--- spares: retirees and pensioners, whom a serious illness exempts; where the source marks nobody as
---   retired, those who lack the meal allowance or indemnities that most receive; up to four dependants, where the
---   source does not count them; supplementary payslips
+-- spares: retirees and pensioners, whom a serious illness exempts; where the source marks nobody as retired,
+--   those who lack the meal allowance or indemnities that most receive; up to four dependants, where the source
+--   does not count them; supplementary payslips
 -- at stake: the least tax due
 
 WITH taxable AS (

@@ -6,8 +6,8 @@
 -- law: irrf, irrf_per_dependant, irrf_exempt_from_65, irrf_simplified_discount, irrf_relief, irrf_relief_taper
 -- flags: The tax withheld is more than R$ 10 outside the range that the table gives, from the least to the
 --   most that could be taxable
--- spares: where the source hides alimony, which lowers the base, all but a relief that was not granted; extra tax on
---   a person with several payslips, whose pay may be taxed together; supplementary payslips
+-- spares: where the source hides alimony, which lowers the base, all but a relief that was not granted; extra tax
+--   on a person with several payslips, whose pay may be taxed together; supplementary payslips
 -- at stake: the distance to the range
 
 WITH taxable AS (

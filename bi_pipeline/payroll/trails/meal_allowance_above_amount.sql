@@ -7,8 +7,8 @@
 -- looks back: 1
 -- flags: A single meal allowance exceeds the agency's amount. Where that is only presumed, what most of the
 --   agency's staff receive stands for it
--- spares: arrears in the two months after entry, or for someone who was not paid it last month; less
---   than a month's arrears that come with back pay; supplementary payslips
+-- spares: arrears in the two months after entry, or for someone who was not paid it last month; less than a
+--   month's arrears that come with back pay; supplementary payslips
 -- at stake: the excess
 
 WITH compared AS (

@@ -5,8 +5,8 @@
 -- needs: birth_date, status
 -- law: compulsory_age
 -- flags: Someone is paid as active after the month in which they reached the compulsory age
--- spares: commissioned, elected and temporary staff and interns, to whom the age does not apply; employees
---   until 2019-11
+-- spares: commissioned, elected and temporary staff and interns, to whom the age does not apply; employees until
+--   2019-11
 -- at stake: the month's gross pay
 
 WITH aged AS (

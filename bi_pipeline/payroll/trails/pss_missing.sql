@@ -5,15 +5,14 @@
 -- needs: pss, basic_pay | subsidio
 -- law: pss, general_scheme_ceiling, irrf
 -- flags: Basic pay or subsídio bears no pension contribution
--- spares: health staff under the general scheme, who may have reached its ceiling in another job; where the source
---   marks nobody as retired, those who lack the allowances that most receive;
---   interns, the military, the elected and the seconded, who owe none or pay it elsewhere; commissioned
---   staff, where the source marks nobody as seconded; pay far below that of contributing peers, which is a
---   função's; staff of unknown bond in a category where most pay none; pensioners, who may share one benefit;
---   retirees up to twice the general scheme's ceiling; a deduction of no known class that may be the
---   contribution, by its size or because the category's is not known; a contribution that income tax
---   allowed for, where that is so of ten payslips and a twentieth of the file, which then omits it; supplementary
---   payslips
+-- spares: health staff under the general scheme, who may have reached its ceiling in another job; where the
+--   source marks nobody as retired, those who lack the allowances that most receive; interns, the military, the
+--   elected and the seconded, who owe none or pay it elsewhere; commissioned staff, where the source marks nobody
+--   as seconded; pay far below that of contributing peers, which is a função's; staff of unknown bond in a
+--   category where most pay none; pensioners, who may share one benefit; retirees up to twice the general
+--   scheme's ceiling; a deduction of no known class that may be the contribution, by its size or because the
+--   category's is not known; a contribution that income tax allowed for, where that is so of ten payslips and a
+--   twentieth of a category: the file omits it; supplementary payslips
 -- at stake: the least contribution due
 
 WITH based AS (
@@ -34,9 +33,10 @@ WITH based AS (
     WHERE due > 0
 ), deducted AS (
     -- A source that counts dependants is the payroll itself, not a publication that may leave a column out.
-    SELECT payslip_id FROM charged JOIN (SELECT scope, count(*) AS size FROM payslip_facts GROUP BY scope) USING (scope)
+    SELECT payslip_id FROM charged
+    JOIN (SELECT scope, category, count(*) AS size FROM payslip_facts GROUP BY ALL) USING (scope, category)
     WHERE dependants IS NULL AND irrf > 0 AND irrf <= irrf_due(taxable - due, scope) + 1
-    QUALIFY count(*) OVER (PARTITION BY scope) >= greatest(10, size / 20)
+    QUALIFY count(*) OVER (PARTITION BY scope) >= 10 AND count(*) OVER (PARTITION BY scope, category) >= size / 20
 ), peers AS (
     SELECT scope, category, count_if(pss = 0) > count(*) / 2 AS most_pay_none,
         quantile_disc(basic_pay + subsidio, 0.05) FILTER (pss > 0) AS entry_pay

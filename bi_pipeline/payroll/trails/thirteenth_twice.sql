@@ -6,8 +6,8 @@
 -- looks back: year
 -- flags: With this payment, the year's 13th salary, or the advances on it, pass one and three quarters of a
 --   month's pay
--- spares: a half in advance and then the whole, since many sources do not show the half being taken back; a
---   first payment in the month of leaving, whose pay is a part
+-- spares: a half in advance and then the whole, since many sources do not show the half being taken back; a first
+--   payment in the month of leaving, whose pay is a part
 -- at stake: what exceeds one month's pay, up to this payment
 
 WITH payments AS (

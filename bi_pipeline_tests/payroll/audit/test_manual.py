@@ -13,7 +13,9 @@ def example(page, language):
 
 def test_every_built_in_trail_is_described_in_full_and_takes_its_texts_from_the_catalogue():
     for trail in TRAILS.values():
-        assert all([trail.flags, trail.spares, trail.at_stake, trail.messages]), trail.name
+        assert all([trail.flags, trail.spares, trail.at_stake, trail.messages or trail.statistical]), (
+            trail.name
+        )
         assert not trail.title_pt, trail.name
         assert "localised" not in trail.text, trail.name
 

@@ -62,8 +62,9 @@ def test_a_synthetic_payroll_raises_every_planted_kind_and_no_lawful_payslip(hom
     planted = payroll.planted(month)
     found = findings(home, write_fita(tmp_path / "fita.txt", payroll.payslips(month)), str(month))
     assert {person for _, person in found} <= planted.keys()
-    # A jump needs an earlier month.
-    assert {planted[person] for _, person in found} == set(planted.values()) - {Irregularity.PAY_JUMP}
+    # A jump needs an earlier month, and the others break no law.
+    unseen = {Irregularity[name] for name in ("PAY_JUMP", "WRONG_GRADE", "WRONG_PERCENTAGE", "SLIPPED_DIGIT")}
+    assert {planted[person] for _, person in found} == set(planted.values()) - unseen
 
 
 def test_arrears_unpaid_payslips_and_lawful_pairs_raise_nothing_on_a_fita_of_2026(home, shared):

@@ -346,15 +346,16 @@ def test_an_unknown_deduction_hides_a_missing_contribution_only_if_it_could_be_o
 
 
 def test_a_contribution_that_many_were_taxed_as_paying_was_left_out_of_the_file(law):
-    published = {"basic_pay": 5_000, "dependants": None}
+    published = {"basic_pay": 5_000, "dependants": None, "category": "published"}
     omitted, unpaid = published | {"irrf": 251}, published | {"irrf": 251.01}
     assert_findings(
         "pss_missing",
         CONTRIBUTOR,
         *[spared(omitted)] * 10,
+        *[spared(published | {"pss": 500})] * 20,
         *(flagged(500, payslip) for payslip in (unpaid, published, omitted | {"dependants": 0})),
         *[flagged(500, omitted | {"agency": "B"})] * 9,
-        spared({"basic_pay": 5_000, "pss": 500, "agency": "B"}),
+        *[spared(published | {"pss": 500, "agency": "B"})] * 20,
         law=law,
     )
 
