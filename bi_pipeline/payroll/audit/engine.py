@@ -77,7 +77,7 @@ class Audit:
         db = context.db
         hits = create_hits_table(db)
         registries = _read_registries(db) if "registry_matches" in self.joined_assets else frozenset()
-        scopes = read_scopes(db, bool(self.earlier), registries)
+        scopes = _read_scopes(db, bool(self.earlier), registries)
         statuses = {trail: [self._status(trail, context.month, s) for s in scopes] for trail in self.trails}
         applicable = {
             trail: [scope for scope, each in zip(scopes, found, strict=True) if each.status == "ran"]
@@ -196,7 +196,7 @@ def _read_registries(db: Database) -> frozenset[str]:
     return frozenset(REGISTRY_PREFIX + name for (name,) in rows)
 
 
-def read_scopes(db: Database, looks_back: bool = False, shared: frozenset[str] = frozenset()) -> list[Scope]:
+def _read_scopes(db: Database, looks_back: bool, shared: frozenset[str]) -> list[Scope]:
     """The month's scopes, each with the fields `shared` besides its own."""
     earlier = "earlier_payslip_scopes" if looks_back else "(FROM payslip_scopes LIMIT 0)"
     rows = db.execute(f"""

@@ -30,7 +30,7 @@ def load_law(folder: Path | None = None, body: Body | None = None) -> Law:
     """The built-in tables for a kind of body, overridden month by month by those in `folder`."""
     built_in = list(_read_timelines(BUILT_IN_FOLDER / "federal.toml"))
     if body:
-        built_in += body_timelines(body)
+        built_in += _body_timelines(body)
     merged = {
         _key(each): replace(each, presumed=frozenset(each.entries)) if each.level == "general" else each
         for each in built_in
@@ -50,7 +50,7 @@ def load_law(folder: Path | None = None, body: Body | None = None) -> Law:
     return Law(tuple(sorted(latest_first, key=_precedence)), body)
 
 
-def body_timelines(body: Body) -> list[Timeline]:
+def _body_timelines(body: Body) -> list[Timeline]:
     """The tables that take the place of the federal ones, or add to them, for a kind of body."""
     return [each for name in _BODY_FILES[body] for each in _read_timelines(BUILT_IN_FOLDER / "bodies" / name)]
 

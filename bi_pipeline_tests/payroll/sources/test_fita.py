@@ -248,13 +248,17 @@ def test_the_pensioners_tape_gives_each_pension_with_whoever_left_it(home, tmp_p
         record({1: f"{'9' * 25}0000002"})[:460],
     ]
     (tmp_path / "tape").write_bytes(line_end.join(lines).encode("latin-1"))
-    write_layout(home, "ours", 'based_on = "fita-pensionistas"\n[fita.codes.relationship]\n08 = "Filha"')
+    write_layout(
+        home,
+        "ours",
+        'based_on = "fita-pensionistas"\n[fita.codes]\nrelationship.08 = "Filha"\nagency.26999 = "UF"',
+    )
     month = extract(home, tmp_path / "tape")
     assert month.totals == (2, "8100.00", "0.00")
     dates = "benefit_start::TEXT, benefit_end::TEXT"
-    facts = f"status, relationship, pension_kind, pension_share, {dates}, deceased_pay"
+    facts = f"agency, status, relationship, pension_kind, pension_share, {dates}, deceased_pay"
     assert month.rows(f"DISTINCT {facts}") == [
-        ("pensioner", "Filha", "13 / 1", 0.5, "2020-02-01", "2030-12-31", "9000.00")
+        ("UF", "pensioner", "Filha", "13 / 1", 0.5, "2020-02-01", "2030-12-31", "9000.00")
     ]
     staff = extract(home, saved(home, fita(person(1))))
     assert month.rows("DISTINCT deceased_key") == staff.rows("person_key")

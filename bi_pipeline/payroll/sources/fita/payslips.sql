@@ -1,6 +1,6 @@
 -- The payslips of a fita espelho, from one row per person.
 SELECT
-    line AS payslip_number, line, line_count, month, agency, person_id, name, entry_date, dependants,
+    line AS payslip_number, line, line_count, month, {agency} AS agency, person_id, name, entry_date, dependants,
     coalesce(cpf_hash, agency || '-' || person_id) AS person_key,
     {post} AS post,
     {status} AS status,

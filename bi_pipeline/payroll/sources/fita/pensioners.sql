@@ -5,7 +5,7 @@ WITH deceased AS (
     FROM {deceased} GROUP BY ALL
 )
 SELECT
-    line AS payslip_number, line, line_count, month, agency, person_id, name, dependants, link_key, cpf_valid,
+    line AS payslip_number, line, line_count, month, {agency} AS agency, person_id, name, dependants, link_key, cpf_valid,
     birth_date, exit_date, benefit_start, benefit_end, deceased_link_key,
     coalesce(cpf_hash, agency || '-' || person_id) AS person_key,
     coalesce(deceased_cpf_hash, agency || '-' || deceased_id) AS deceased_key,
