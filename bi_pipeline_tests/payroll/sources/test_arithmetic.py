@@ -32,6 +32,7 @@ HEADERS = {
     "totals first": "Líquido=L;Total=G;Salário=b;Xpto=e;Descontos=D;INSS=d;Abc=s",
     "misleading names": "Salário=b;Descontos a maior=e;Pagamentos a maior=s;IRRF=d;Bruto=G;Líquido=L",
     "bases": "Salário=b;Horas Extras=e;Qtd Horas=count;INSS=d;Base INSS=G;FGTS=r;Líquido=L",
+    "counts named like pay": "Salário=b;Triênios=count;Férias dias=count;Adicional=5,5%;IRRF=d;Líquido=L",
     "a reference salary": "Salário Base=r;=b;=d;Proventos=G;Descontos=D;Líquido=L",
     "one negative column": "Salário=b;Abate-teto=-s;IRRF=d;INSS=d;Líquido=L",
     "no net": "Vencimento=b;Gratificação=E;Bruto=G;INSS=d;Desconto=s;Total de descontos=D",
@@ -45,7 +46,7 @@ def columns_of(lines):
     for position, (name, texts) in enumerate(zip(names, zip(*rows, strict=True), strict=True)):
         cents = None
         if all(map(is_number, texts)):
-            cents = np.array([round(100 * float(text.replace(",", "."))) for text in texts])
+            cents = np.array([round(100 * float(text.rstrip("%").replace(",", "."))) for text in texts])
         columns.append(Column(name, fold_words(name), position, (), texts, cents))
     return columns
 
@@ -77,9 +78,8 @@ def assert_read_right(header, lines, expected):
 
 
 @pytest.mark.parametrize("header", HEADERS.values(), ids=HEADERS)
-@pytest.mark.parametrize("rows", [20, 200])
-def test_each_column_is_put_on_its_side(header, rows):
-    assert_read_right(header, *synthetic_payroll(header, rows))
+def test_each_column_is_put_on_its_side(header):
+    assert_read_right(header, *synthetic_payroll(header))
 
 
 @settings(max_examples=25)

@@ -1,6 +1,7 @@
 """What the name of a column of numbers suggests that it is. The arithmetic has the last word."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import cached_property
@@ -12,9 +13,12 @@ from bi_pipeline.intake.names import fold_words
 from bi_pipeline.payroll.classes import UNKNOWN
 from bi_pipeline.payroll.rubrics import RubricTable
 from bi_pipeline.payroll.sources.inference.sample import Column
+from bi_pipeline.payroll.sources.tables.notes import quoted
 
 BASIC_CLASSES = ("basic_pay", "subsidio")
 INDEMNITY_CLASSES = ("indemnity", "meal", "transport", "childcare")
+_MAX_COUNT_CENTS = 100_00
+"""Whole numbers up to this are days, years or percentages, whatever their column is called."""
 
 
 class Role(Enum):
@@ -100,7 +104,8 @@ class Amount:
     @property
     def is_money(self) -> bool:
         """If not, it is a count or a code, unless the arithmetic needs it."""
-        return self.column.has_cents or bool(self.side) or self.is_generic or self.role is not Role.RUBRIC
+        is_named = bool(self.side) or self.is_generic or self.role is not Role.RUBRIC
+        return self.column.has_cents or (is_named and not 0 < np.abs(self.written).max() <= _MAX_COUNT_CENTS)
 
     @cached_property
     def is_negative(self) -> bool:
@@ -118,14 +123,14 @@ class Amount:
 
 def as_amount(column: Column) -> Amount | None:
     """None for a column of text, of codes or of counts."""
-    if column.cents is None:
+    if column.cents is None or column.share(".*%") > 0.5:
         return None
     words = column.words
     side, item_class = name_side(column.name)
     role = _role(words, side, item_class)
     is_generic = bool(_PAY.fullmatch(words) or _DEDUCTIONS.fullmatch(words))
     if count := _NOT_MONEY.search(words):
-        is_pay = bool(side) or role is not Role.RUBRIC
+        is_pay = bool(side) or is_generic or role is not Role.RUBRIC
         if (
             not is_pay
             or (count.start() == 0 and count[2] != "horas")
@@ -148,6 +153,10 @@ def name_side(name: str) -> tuple[int, str]:
     if _DEDUCTION.search(words) or (is_tax and not is_refund) or (deduction != UNKNOWN == income):
         return -1, deduction
     return int(income != UNKNOWN or bool(_EARNING.search(words) or _GROSS.search(words))), income
+
+
+def listed(amounts: Iterable[Amount]) -> str:
+    return quoted(amount.name for amount in amounts)
 
 
 def is_no_item(rubric: str) -> bool:

@@ -2,15 +2,10 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Any
 
 from bi_pipeline.intake.layouts import layout_text
 from bi_pipeline.payroll.sources.layout import Layout
-
-
-class Named(Protocol):
-    @property
-    def name(self) -> str: ...
 
 
 @dataclass
@@ -30,7 +25,3 @@ class Draft:
     @property
     def _keys(self) -> dict[str, Any]:
         return {"inferred": True, "columns": self.facts, **self.values}
-
-
-def quoted(columns: Iterable[Named]) -> str:
-    return ", ".join(f'"{column.name}"' for column in columns)

@@ -10,8 +10,8 @@ from bi_pipeline.intake.header import Header
 from bi_pipeline.intake.identities import TOLERANCE, Cents
 from bi_pipeline.intake.names import fold
 from bi_pipeline.intake.periods import is_month_name, month_in_name
-from bi_pipeline.payroll.sources.inference.amount_names import Role, as_amount
-from bi_pipeline.payroll.sources.inference.draft import Draft, quoted
+from bi_pipeline.payroll.sources.inference.amount_names import Role, as_amount, listed
+from bi_pipeline.payroll.sources.inference.draft import Draft
 from bi_pipeline.payroll.sources.inference.facts import FactFinder
 from bi_pipeline.payroll.sources.inference.long import find_rubrics, infer_long
 from bi_pipeline.payroll.sources.inference.sample import Sample
@@ -49,7 +49,7 @@ def infer_layout(sample: Sample, as_breakdown: bool = False) -> Draft | NotAPayr
         return NotAPayroll("has no column of amounts.", has_money=False)
     if all(amount.role is Role.NET for amount in money):
         return NotAPayroll(
-            f"has only the net pay, in {quoted(money)}. The ceiling and taxes apply to the gross, which a "
+            f"has only the net pay, in {listed(money)}. The ceiling and taxes apply to the gross, which a "
             "net does not show. Ask for an export with the gross."
         )
     if 2 * sum(is_month_name(each.name) or bool(month_in_name(each.name)) for each in money) > len(money) > 1:
@@ -64,7 +64,7 @@ def infer_layout(sample: Sample, as_breakdown: bool = False) -> Draft | NotAPayr
     if not (has_person or {"post", "category", "stated_net"} & set(draft.facts)):
         return NotAPayroll("has no column for a person or a post, so it does not seem to be a payroll.")
     if not draft.values.get("income") and "amount" not in draft.facts:
-        return NotAPayroll(f"has no earnings: its amounts are {quoted(money)}.")
+        return NotAPayroll(f"has no earnings: its amounts are {listed(money)}.")
     if as_breakdown and has_person:
         draft.values["breakdown"], draft.questions = True, []
     return draft

@@ -8,9 +8,9 @@ import numpy as np
 
 from bi_pipeline.intake.identities import TOLERANCE
 from bi_pipeline.payroll.classes import UNKNOWN
-from bi_pipeline.payroll.sources.inference.amount_names import BASIC_CLASSES, Amount, Role, name_side
+from bi_pipeline.payroll.sources.inference.amount_names import BASIC_CLASSES, Amount, Role, listed, name_side
 from bi_pipeline.payroll.sources.inference.arithmetic import few, find_arithmetic
-from bi_pipeline.payroll.sources.inference.draft import Draft, quoted
+from bi_pipeline.payroll.sources.inference.draft import Draft
 from bi_pipeline.payroll.sources.inference.placement import Placement, place
 
 _HEADING_CLASSES = ("occasional", "indemnity", "back_pay")
@@ -38,7 +38,7 @@ def infer_wide(amounts: Sequence[Amount]) -> Draft:
         _explain_without_net(draft, placement)
     if placement.undecided:
         draft.questions.append(
-            f"Is {quoted(placement.undecided)} pay? No total or net of the file holds it, and its name does "
+            f"Is {listed(placement.undecided)} pay? No total or net of the file holds it, and its name does "
             "not say. The draft keeps it as a memo; if it is pay, move it under [income] or [deductions]."
         )
     return draft
@@ -197,6 +197,6 @@ def _explain_without_net(draft: Draft, placement: Placement) -> None:
     ]
     if len(salaries) > 1 and (np.array([each.values != 0 for each in salaries]).sum(axis=0) > 1).mean() > 0.5:
         draft.questions.append(
-            f"Do {quoted(salaries)} add up? The file has no gross or net that would show it. The draft adds "
+            f"Do {listed(salaries)} add up? The file has no gross or net that would show it. The draft adds "
             "them; if one only repeats another, move it to memos."
         )
