@@ -17,8 +17,8 @@ BISECTIONS = 26
 # A Student t on a log scale has no mean. The mean is that of a normal with this multiple of its squared
 # scale, up to a limit.
 MEAN_VARIANCE, MAX_MEAN_VARIANCE = 2.0, 0.6
-# The correlation of the logarithms of two occasional receipts: good years bring several.
-SIZE_CORRELATION = 0.4
+# How far two periods' occasional receipts go together, in coming and in size: good years have several.
+CHANCE_CORRELATION, SIZE_CORRELATION = 0.3, 0.4
 
 
 def warp(values: Floats, unit: float | None) -> Floats:
@@ -47,7 +47,7 @@ def from_joint(
     lower, point, upper = quantiles(joint, INTERVAL_QUANTILES[0], 0.5, INTERVAL_QUANTILES[1])
     # An interval that lies wholly under the floor still needs a width.
     upper = np.where(upper > lower, upper, lower + (joint.unit or 1) * _scales(joint))
-    return Forecast(point, lower, upper, hyperparameters or {}, joint, parts, _mean(joint))
+    return Forecast(point, lower, upper, hyperparameters or {}, joint, parts, mean_of(joint))
 
 
 def rescaled(forecast: Forecast, factor: Floats, offset: Floats | float = 0.0) -> Forecast:
@@ -135,7 +135,8 @@ def occasional_mean(forecast: Forecast) -> Floats:
     )
 
 
-def _mean(joint: JointDistribution) -> Floats:
+def mean_of(joint: JointDistribution) -> Floats:
+    """Each period's expected value, in the series' unit."""
     mean = _outcomes(joint, joint.location)
     if reversal := joint.reversal:
         mean = mean + reversal.chance * (_outcomes(joint, joint.location + reversal.shift) - mean)
@@ -191,6 +192,9 @@ def _standard_draws(periods: int, degrees_of_freedom: float) -> Floats:
 def _mixture_draws(periods: int) -> tuple[Floats, Floats, Floats]:
     """For each path: a uniform for its reversal, and a uniform and a normal for each period's receipt."""
     random = np.random.default_rng(1)
-    shared, own = random.standard_normal((DRAWS, 1)), random.standard_normal((DRAWS, periods))
-    normal = np.sqrt(SIZE_CORRELATION) * shared + np.sqrt(1 - SIZE_CORRELATION) * own
-    return random.random((DRAWS, 1)), random.random((DRAWS, periods)), normal
+
+    def normals(correlation: float) -> Floats:
+        shared, own = random.standard_normal((DRAWS, 1)), random.standard_normal((DRAWS, periods))
+        return np.asarray(np.sqrt(correlation) * shared + np.sqrt(1 - correlation) * own)
+
+    return random.random((DRAWS, 1)), special.ndtr(normals(CHANCE_CORRELATION)), normals(SIZE_CORRELATION)

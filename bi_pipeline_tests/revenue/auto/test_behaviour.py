@@ -55,6 +55,11 @@ def test_the_unit_of_money_changes_nothing_else(unit):
     )
 
 
+def test_a_longer_horizon_leaves_the_first_year_as_it_was():
+    short, long = auto(revenue()), auto(revenue(), 40)
+    np.testing.assert_allclose([long.upper[:12], long.expected[:12]], [short.upper, short.expected])
+
+
 def test_a_gap_is_missing_and_not_zero():
     forecast = auto(scaled(revenue(), slice(-9, -2), np.nan))
     np.testing.assert_allclose(forecast.point, truth(72)[-12:], rtol=0.1)

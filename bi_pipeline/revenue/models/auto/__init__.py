@@ -2,10 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from bi_pipeline.revenue.distribution import from_joint, unwarp
+from bi_pipeline.revenue.distribution import from_joint, mean_of, unwarp
 from bi_pipeline.revenue.forecast import (
     Decomposition,
     Forecast,
@@ -18,7 +19,7 @@ from bi_pipeline.revenue.models import ForecastOrError
 from bi_pipeline.revenue.models.auto import gp
 from bi_pipeline.revenue.models.auto.pooling import FitBlock, fit_pooled
 from bi_pipeline.revenue.models.auto.preprocessing import PreparedSeries, prepare
-from bi_pipeline.revenue.series import Floats, Series
+from bi_pipeline.revenue.series import Floats, Frequency, Series
 
 POOLED = True
 FALLBACK = "seasonal_median"
@@ -26,6 +27,8 @@ FALLBACK = "seasonal_median"
 DEGREES_OF_FREEDOM = 3.0
 ONE_OFF_WEIGHT = 5.0
 """A period whose noise is given this many times the usual variance is shown as a one-off."""
+LATER_YEAR_VARIANCE = 0.6
+"""The other constants were fitted a year ahead. Each later year needs this much more variance."""
 # A change of level is in doubt for this many periods. The chance that it is undone starts from the first
 # figure in the period after the origin, rises to the second, and fades with the age of the change.
 DOUBTED_PERIODS = 6
@@ -71,11 +74,18 @@ def _forecasts(block: FitBlock) -> Iterator[Forecast]:
         one_off = np.zeros(len(level))
         one_off[:past] = np.where(is_one_off & series.observed, series.values - ordinary[:past], 0.0)
         variances = dict(zip(fit.design.names, np.exp(fit.log_variances[row]).tolist(), strict=True))
-        yield from_joint(
-            joint,
+        forecast = from_joint(
+            _widened(joint) if series.frequency is Frequency.MONTHLY else joint,
             variances | {"drift": float(block.drifts[row])},
             Decomposition(series.start, level, ordinary - level, one_off),
         )
+        yield replace(forecast, mean=mean_of(joint))
+
+
+def _widened(joint: JointDistribution) -> JointDistribution:
+    years = np.arange(1, len(joint.location) + 1) / 12
+    stretch = np.sqrt(1 + LATER_YEAR_VARIANCE * np.maximum(years - 1, 0))
+    return replace(joint, covariance=joint.covariance * np.outer(stretch, stretch))
 
 
 def _reversal(shifts: Floats, covariance: Floats) -> Reversal | None:
