@@ -139,6 +139,9 @@ def _codes(split: Sequence[Sequence[str]]) -> list[str]:
 
 def _levels(db: Database, values: str, labels: str, dimensions: Sequence[str]) -> list[Part]:
     """Nested sums from the broadest levels of a classification that the series' names leave out."""
+    columns = [name for (name,) in db.execute(f"SELECT DISTINCT name FROM {labels}").fetchall()]
+    if not any(names_revenue(name) and name not in dimensions for name in columns):
+        return []
     described = db.execute(f"""
         SELECT name, map(list(series), list(text)) FROM (
             SELECT name, series, coalesce(min(text), '-') AS text

@@ -13,6 +13,7 @@ from bi_pipeline.intake.json_tables import is_json
 from bi_pipeline.intake.layouts import choose_layout
 from bi_pipeline.intake.names import fold
 from bi_pipeline.intake.preview import Preview, previews
+from bi_pipeline.intake.tables import is_table, left_out_note
 from bi_pipeline.revenue.sources.header_detection import find_revenue_header
 from bi_pipeline.revenue.sources.headings import parse_heading
 from bi_pipeline.revenue.sources.json_api import json_preview
@@ -24,8 +25,6 @@ from bi_pipeline.revenue.sources.sidra import is_sidra, sidra_tables
 from bi_pipeline.revenue.sources.titles import stated_period, table_titles
 
 ALL_SHEETS = "all"
-_TABLE_SUFFIXES = (".csv", ".tsv", ".json", ".parquet", ".xlsx", ".xls", ".xlsb", ".xlsm", ".ods")
-"""Not `.txt`: an archive's read-me need not be a table."""
 
 
 @dataclass(frozen=True)
@@ -50,22 +49,24 @@ def find_tables(file: InputFile, home: Home, scratch: Path) -> tuple[list[Revenu
         try:
             by_member.append(_member_tables(member, layouts, chosen))
         except InputError:
-            if len(all_members) == 1 or member.name.lower().endswith(_TABLE_SUFFIXES):
+            suffix = Path(member.name).suffix.lower()
+            # An archive's read-me need not be a table.
+            if len(all_members) == 1 or suffix == ".json" or (is_table(member) and suffix != ".txt"):
                 raise
             by_member.append([])
     has_months = any(table.has_months for found in by_member for table in found)
-    tables, notes = [], []
+    tables, unread = [], []
     for member, found in zip(all_members, by_member, strict=True):
         wanted = [table for table in found if table.has_months == has_months]
         tables += _combine_sheets(member, wanted)
         if not wanted:
-            notes.append(f"{member.label} holds no revenue table, and was left out.")
+            unread.append(member.label)
     if not tables:
         raise InputError(
             f"{file.name} has no table with months and amounts. Give it a header such as month,value or "
             "series,month,value, months such as 2024-01 or jan/2024, and amounts that are just numbers."
         )
-    return tables, notes
+    return tables, left_out_note(unread, "they hold no revenue table")
 
 
 def _member_tables(

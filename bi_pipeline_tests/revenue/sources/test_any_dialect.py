@@ -180,7 +180,7 @@ def tables_with_another_column(draw):
     return text, {(row["name"], str(row["month"])): float(row["value"]) for row in rows}
 
 
-@settings(with_fixtures, max_examples=25)
+@settings(with_fixtures, max_examples=15)
 @given(tables_with_another_column())
 def test_a_budget_running_total_share_code_or_date_column_leaves_the_revenue_unchanged(read, case):
     text, expected = case

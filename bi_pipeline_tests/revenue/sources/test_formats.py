@@ -77,7 +77,7 @@ def test_the_tables_of_an_archive_are_read_together(read):
         }
     )
     assert read(archive, name="all.zip") == {"icms": {"2020-01": 2, "2021-01": 1}, "ipva": SERIES}
-    assert "all.zip/leia-me.pdf holds no revenue table" in read.notes
+    assert "no revenue table: all.zip/leia-me.pdf" in read.notes
 
 
 def test_a_rejected_row_is_named_with_its_member(read):
