@@ -1,7 +1,7 @@
 """One wide row per payslip, so that no trail has to scan the items."""
 
 from bi_pipeline.payroll.audit.sums import CLASS_SUMS, sum_items_by_class
-from bi_pipeline.payroll.audit.vocabulary import BONDS, KINSHIPS, POST_KINDS, STATUSES, meaning_sql
+from bi_pipeline.payroll.audit.vocabulary import KINSHIPS, WORDS, create_meanings
 from bi_pipeline.payroll.person_keys import folded_name_sql
 from bi_pipeline.step import StepContext, StepOutput
 from bi_pipeline.warehouse.database import read_sql
@@ -65,29 +65,16 @@ PAYSLIP_FACTS = Table(
 _OTHER_AGGREGATES = ("reversals", "meal_items", "rubric_set")
 # A hashed key that comes with no whole CPF was made from the name, which namesakes share.
 _IS_NAME_KEY = "(cpf_valid IS NULL AND regexp_full_match(person_key, '[0-9a-f]{16}'))"
-_WORDS = "hash(category, post, second_post, relationship, pension_kind)"
 
 
 def build_payslip_facts(context: StepContext) -> StepOutput:
     db, sums = context.db, sum_items_by_class(context)
-    meanings = read_sql(
-        __file__,
-        "sql/meanings.sql",
-        words=_WORDS,
-        status=meaning_sql("category", STATUSES),
-        bond=meaning_sql("category", BONDS),
-        bond_of_post=meaning_sql("post", BONDS),
-        post_kind=meaning_sql("post", POST_KINDS),
-        second_post_kind=meaning_sql("second_post", POST_KINDS),
-        kinship=meaning_sql("concat_ws(' ', relationship, pension_kind)", KINSHIPS),
-    )
-    db.execute(f"CREATE OR REPLACE TEMP TABLE meanings AS {meanings}")
-    tables = {"sums": sums, "meanings": "meanings", "words": _WORDS, "is_name_key": _IS_NAME_KEY}
+    tables = {"sums": sums, "meanings": create_meanings(db), "words": WORDS, "is_name_key": _IS_NAME_KEY}
     scopes = read_sql(__file__, "sql/scopes.sql", min_payslips=_MIN_PAYSLIPS, **tables)
     db.execute(f"CREATE OR REPLACE TEMP TABLE scopes AS {scopes}")
-    people = read_sql(
-        __file__, "sql/people.sql", scopes="scopes", folded_name=folded_name_sql("name"), **tables
-    )
+    [(sources,)] = db.execute("SELECT count(DISTINCT source) FROM scopes").fetchall()
+    copies = read_sql(__file__, "sql/copies.sql", scopes="scopes", folded_name=folded_name_sql("name"))
+    people = read_sql(__file__, "sql/people.sql", copies=copies if sources > 1 else "''", **tables)
     db.execute(f"CREATE OR REPLACE TEMP TABLE people AS {people}")
     facts = read_sql(
         __file__,
