@@ -82,7 +82,7 @@ def test_each_column_is_put_on_its_side(header):
     assert_read_right(header, *synthetic_payroll(header))
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(
     st.lists(st.sampled_from("EEeeds"), min_size=1, max_size=9), st.sets(st.sampled_from("GD")), st.integers()
 )

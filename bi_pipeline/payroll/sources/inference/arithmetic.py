@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import combinations
 
 import numpy as np
 from numpy.typing import NDArray
@@ -193,4 +194,10 @@ def _fit(
 
 
 def _signs(terms: Sequence[Amount], identity: Identity) -> Signs:
-    return {term: int(sign) for term, sign in zip(terms, identity.signs, strict=True) if sign}
+    """Without two equal columns of one side, of which one is subtracted only to undo the other."""
+    signs = {term: int(sign) for term, sign in zip(terms, identity.signs, strict=True) if sign}
+    for one, other in combinations(list(signs), 2):
+        is_undone = one.side == other.side and signs.get(one, 0) * signs.get(other, 0) < 0
+        if is_undone and np.array_equal(one.values, other.values):
+            del signs[one], signs[other]
+    return signs
