@@ -143,7 +143,7 @@ def test_series_whose_codes_change_are_joined_by_the_draft_layout(home, drop, tm
     assert rows(result, columns="series") == rows(result, "revenue_history", "series")
 
 
-def test_where_files_disagree_on_which_series_is_the_total_the_last_counts(home, drop):
-    drop("a.csv", "t,4,7,12", "a,1,2,4", "b,3,5,8", header="receita,2021-01,2021-02,2021-03")
+def test_where_files_disagree_on_which_series_is_the_total_the_later_months_count(home, drop):
     drop("b.csv", "a,4,7,12", "t,1,2,4", "b,3,5,8", header="receita,2021-04,2021-05,2021-06")
+    drop("a.csv", "t,4,7,12", "a,1,2,4", "b,3,5,8", header="receita,2021-01,2021-02,2021-03")
     assert rows(extract(home, "2021-06"), "revenue_parts", "total, part") == [("a", "b"), ("a", "t")]

@@ -1,8 +1,13 @@
 -- The breakdowns known by a month. Files may disagree even on which of two series is the total, so a breakdown
--- counts only if no later file places any of its series. A sum that only labels suggest has the parts of all files.
+-- counts only if no file with later months places any of its series. A sum that only labels suggest has the parts
+-- of all files.
 WITH names AS (SELECT key, min(series) AS series FROM ({values}) GROUP BY key),
 
-known AS (FROM ({parts}) WHERE known <= '{month}'),
+known AS (
+    SELECT * REPLACE (dense_rank() OVER (ORDER BY last_month NULLS FIRST, arrival) AS arrival)
+    FROM ({parts}) LEFT JOIN (SELECT arrival, max(month) AS last_month FROM ({values}) GROUP BY arrival) USING (arrival)
+    WHERE known <= '{month}'
+),
 
 placed AS (
     SELECT key, max(arrival) AS last_arrival
