@@ -19,4 +19,9 @@ class FilterSettings(Section):
 
     pilot: float = Field(default=0.04, ge=0, le=0.2)
     """The share of the month, up to 5,000 payslips, that is drawn at random and audited first, for the
-    `learned` filter to learn from. It is never set aside. None is drawn if it would be under 20 payslips."""
+    `learned` filter to learn from. It is never set aside. None is drawn if it would be under 20 payslips.
+    With `share` over 0.8, it takes at most a fifth of what is kept."""
+
+    @property
+    def pilot_share(self) -> float:
+        return min(self.pilot, round((1 - self.share) / 5, 6)) if self.share > 0.8 else self.pilot

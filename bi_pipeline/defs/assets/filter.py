@@ -1,5 +1,6 @@
 """The statistical filter: a mixture per staff category, and the ranking that sets payslips aside."""
 
+from dataclasses import replace
 from functools import partial
 
 from dagster import AssetCheckSpec, AssetExecutionContext
@@ -31,6 +32,11 @@ def _scale(settings: FilterSettings) -> Scale:
 def _every_trail(configuration: Configuration) -> Inputs:
     audit = configuration.audit
     return Inputs(audit.settings, audit.monthly_settings, audit.earlier)
+
+
+def _pilot_inputs(configuration: Configuration) -> Inputs:
+    trails = _every_trail(configuration)
+    return replace(trails, files=(trails.files, configuration.settings.filter.pilot_share))
 
 
 def _reused_month(configuration: Configuration) -> Inputs:
@@ -121,12 +127,12 @@ def payslip_signals(context: AssetExecutionContext, warehouse: WarehouseResource
     deps=[payslips, payslip_facts, pay_rules, payslip_signals, LAW],
     tables=[examples.FILTER_PILOT],
     settings=["filter.pilot"],
-    inputs=_every_trail,
+    inputs=_pilot_inputs,
     enabled=lambda settings: settings.filter.method == "learned",
 )
 def filter_pilot(context: AssetExecutionContext, warehouse: WarehouseResource) -> Events:
     """A random sample of the month that is audited before the filter, and never set aside."""
-    audit, share = warehouse.configuration.audit, warehouse.settings.filter.pilot
+    audit, share = warehouse.configuration.audit, warehouse.settings.filter.pilot_share
     yield from warehouse.materialize(context, examples.audit_pilot, audit, share)
 
 

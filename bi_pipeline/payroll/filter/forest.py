@@ -38,8 +38,10 @@ def fit_forest(features: Features, stakes: Floats) -> Forest:
     # Every trail weighs the same, however few its findings, and all together as much as the clean payslips.
     weights = np.where(flagged, stakes / stakes.sum(), 1 / max(1, (~flagged).sum()))
     forest = ExtraTreesClassifier(TREES, min_samples_leaf=2, max_features=0.3, random_state=0)
+    # A loss is counted both ways: as a share of its trail's findings, and of all findings.
+    losses = (stakes / stakes.mean() + flagged / flagged.mean()) / 2
     trees = []
     for tree in forest.fit(features, flagged, weights).estimators_:
         leaves = tree.apply(features)
-        trees.append((tree, np.bincount(leaves, stakes / stakes.mean()) / np.maximum(np.bincount(leaves), 1)))
+        trees.append((tree, np.bincount(leaves, losses) / np.maximum(np.bincount(leaves), 1)))
     return Forest(tuple(trees))

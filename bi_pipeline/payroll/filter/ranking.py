@@ -16,7 +16,7 @@ Flags = NDArray[np.bool_]
 # The share of the month that is kept for its risk, regardless of category.
 ALWAYS_KEPT_SHARE = 0.2
 # The weight of surprise against the forest: the most surprising 1% is as risky as a lift of 100 times this.
-SURPRISE_WEIGHT = 0.3
+SURPRISE_WEIGHT = 0.15
 # A sure departure from a pay rule is as risky as this lift.
 DEPARTURE_WEIGHT = 100
 

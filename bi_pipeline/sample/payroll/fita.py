@@ -52,7 +52,7 @@ def _records(payslips: Payslips) -> Bytes:
         {
             18: b"1DFPESSOA SINTETICA",
             38: _digits(staff.person, 7),
-            81: _digits(staff.person, 11),
+            81: _digits(_cpf(staff.person), 11),
             154: _date(staff.birth),
             182: _digits(100 * staff.dependants, 4),
         },
@@ -88,6 +88,14 @@ def _records(payslips: Payslips) -> Bytes:
         },
     )
     return lines
+
+
+def _cpf(numbers: Integers) -> Integers:
+    """Numbers of up to nine digits, followed by a CPF's two check digits."""
+    for width in (9, 10):
+        total = sum((numbers // 10**place % 10 * (place + 2) for place in range(width)), 0 * numbers)
+        numbers = 10 * numbers + 10 * total % 11 % 10
+    return numbers
 
 
 def _digits(numbers: Integers, width: int) -> Bytes:

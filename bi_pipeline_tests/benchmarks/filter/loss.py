@@ -15,7 +15,7 @@ from bi_pipeline_tests.benchmarks._commands import print_table
 from bi_pipeline_tests.support import DirectPipeline
 
 SHARES = (0.05, 0.1, 0.2, 0.4, 0.6, 0.8)
-# Beyond 80% the pilot takes a part of what is kept, so this share needs a run of its own.
+# Beyond 80% the pilot is smaller, so this share needs a run of its own.
 HIGH_SHARE = 0.9
 HITS = Table("all_hits", "", (MONTH, PAYSLIP_ID, Column("trail", "VARCHAR", "")), internal=True)
 

@@ -1,8 +1,10 @@
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from bi_pipeline.payroll.filter.ranking import learned_ranks, risk
+from bi_pipeline.settings.filter import FilterSettings
 
 PAYSLIPS = st.lists(st.tuples(st.integers(0, 9), st.integers(0, 3), st.booleans()), min_size=1, max_size=60)
 NO_PILOT = np.zeros(1000, bool)
@@ -47,3 +49,8 @@ def test_a_broken_pay_rule_outweighs_an_ordinary_lift_and_surprise():
     departure = np.zeros(100)
     departure[0] = 0.9
     assert risk(np.linspace(0, 5, 100), np.arange(100.0), departure).argmax() == 0
+
+
+@pytest.mark.parametrize(("share", "pilot"), [(0.2, 0.04), (0.8, 0.04), (0.9, 0.02), (0.99, 0.002)])
+def test_the_pilot_leaves_room_for_the_risky_among_the_few_that_are_kept(share, pilot):
+    assert FilterSettings(share=share).pilot_share == pilot

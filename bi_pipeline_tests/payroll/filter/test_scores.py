@@ -68,11 +68,11 @@ def test_signals_know_nothing_of_the_trails_and_old_months_are_not_read(tmp_path
         steps = (plan.branch.steps[name] for name in ("payslip_signals", "payslip_scores"))
         return [plan.fingerprint(step, Month(2024, 2)) for step in steps]
 
-    signals, ranks = fingerprints("true", "2023-07")
-    other_signals, other_ranks = fingerprints("false", "2023-07")
+    signals, ranks = fingerprints("true", "2023-05")
+    other_signals, other_ranks = fingerprints("false", "2023-05")
     assert signals == other_signals
     assert ranks != other_ranks
-    assert fingerprints("true", "2023-05") == [signals, ranks]
+    assert fingerprints("true", "2023-03") == [signals, ranks]
 
 
 def test_a_large_months_examples_are_bounded_and_hold_its_most_surprising_payslips(tmp_path, monkeypatch):
