@@ -151,7 +151,8 @@ class Law:
                 "expired" if each.has_expired(month) else str(each.entries[start]),
                 start in each.presumed,
             )
-            for each in self.timelines
+            # An override moves its timeline among those of other parameters, where order means nothing.
+            for each in sorted(self.timelines, key=lambda timeline: timeline.parameter)
             if each.parameter in parameters and (start := each.valid_from(month))
         ]
 

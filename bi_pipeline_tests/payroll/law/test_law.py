@@ -5,7 +5,7 @@ import pytest
 
 from bi_pipeline.errors import UserError
 from bi_pipeline.month import Month
-from bi_pipeline.payroll.law import load_law
+from bi_pipeline.payroll.law import PARAMETERS, load_law
 from bi_pipeline.payroll.law.expiry import expiry_warnings
 from bi_pipeline.translation import Translator
 from bi_pipeline_tests.payroll.audit.payrolls import at_stake
@@ -67,7 +67,7 @@ def test_an_agencys_table_comes_before_a_sources_and_that_before_the_general_one
 def test_a_users_value_is_not_presumed_and_leaves_earlier_months_as_they_were(tmp_path):
     law = law_with(tmp_path, "[meal_allowance]\n2025-03 = 1000")
     assert [law.is_presumed("meal_allowance", month) for month in (MARCH - 1, MARCH)] == [True, False]
-    assert law.in_force(["meal_allowance"], MARCH - 1) == load_law().in_force(["meal_allowance"], MARCH - 1)
+    assert law.in_force(PARAMETERS, MARCH - 1) == load_law().in_force(PARAMETERS, MARCH - 1)
     assert law.in_force(["meal_allowance"], MARCH) != load_law().in_force(["meal_allowance"], MARCH)
     assert not law.is_presumed("meal_allowance", MARCH - 1, source="fita-espelho")
 
