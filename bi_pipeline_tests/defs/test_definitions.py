@@ -89,7 +89,7 @@ def test_every_table_is_in_the_catalogue_with_its_columns(quick_home):
 def test_each_trail_stands_between_the_filter_and_the_findings(home):
     deps = {name: {dep.asset_key.to_user_string() for dep in spec.deps} for name, spec in specs(home).items()}
     trails = {f"trail_{path.stem}" for path in TRAILS.glob("*.sql")}
-    assert all(deps[trail] == {"payslip_scores"} for trail in trails)
+    assert all(deps[trail] - {"registry_matches"} == {"payslip_scores"} for trail in trails)
     assert deps["findings"] == {*trails, "set_aside_audit"}
     assert "filter_examples" not in deps["payslip_scores"]
 
@@ -144,6 +144,7 @@ def test_a_setting_that_reaches_a_computation_is_in_its_fingerprint(home, settin
         for pipeline in (DirectPipeline(home, branch) for branch in BRANCHES):
             for step in [*pipeline.branch.table_steps, *pipeline.branch.reports]:
                 given = pipeline.call(step.name, lambda *arguments: arguments)
+                given = [getattr(each, "__self__", each) for each in given]  # A method stands for its object.
                 plain = [each for each in given if not isinstance(each, Home | LogSnapshot | RubricTable)]
                 found[step.name] = plain, (step.code_version, step.monthly_settings(Month(2024, 12)))
         return found

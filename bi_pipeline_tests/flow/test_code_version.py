@@ -78,5 +78,6 @@ def test_every_data_file_counts_towards_some_version():
     counted = {file for name in modules for file in data_files(name)}
     files = {path for path in PACKAGE.rglob("*.*") if path.suffix not in (".py", ".pyc", ".typed", ".md")}
     # Trails and law tables count by their content, for each trail and month.
-    by_content = {*PACKAGE.glob("payroll/trails/*.sql"), *PACKAGE.glob("payroll/law/*.toml")}
-    assert {path for path in files - counted if "__pycache__" not in path.parts} == by_content
+    by_content = {*PACKAGE.glob("payroll/trails/*.sql"), *PACKAGE.glob("payroll/law/**/*.toml")}
+    # The flow moves results about, and computes none.
+    assert {path for path in files - counted if {"__pycache__", "flow"}.isdisjoint(path.parts)} == by_content

@@ -75,7 +75,8 @@ def test_a_published_month_is_not_replaced_by_one_without_its_history(ran, spoil
 
 
 def test_a_new_month_goes_ahead_without_an_unreadable_one_and_says_so(ran):
-    (ran.inbox("payroll") / "payroll-2024-02.csv").write_text("\0\1\2")
+    february = ran.inbox("payroll") / "payroll-2024-02.csv"
+    february.write_text(february.read_text().replace("5074.00", "5O74.OO"))
     for top_pay in (90_000, 91_000):  # It has no history to lose, so it can be corrected too.
         write_payroll(ran.inbox("payroll"), "2024-03", top_pay=top_pay)
         run(ran, "payroll", "2024-03")

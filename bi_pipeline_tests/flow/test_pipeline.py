@@ -75,13 +75,6 @@ def test_a_malformed_correction_is_named_and_the_earlier_result_stays_whole(copy
     assert table_digests(copy) == before
 
 
-def test_a_bad_month_does_not_stop_the_next(copy):
-    path = write_payroll(copy.inbox("payroll"), "2024-02")
-    path.write_text(path.read_text().replace("5074.00", "5O74.OO"))
-    notes = [note for result in run(copy, "payroll", "2024-03").values() for note in result.notes]
-    assert "2024-02 was left out of the history: its input is unreadable." in notes
-
-
 def test_a_file_that_changes_during_a_run_is_not_published(quick_home):
     write_revenue(quick_home.inbox("revenue"))
     pipeline = DirectPipeline(quick_home, "revenue")
