@@ -5,7 +5,8 @@
 -- needs: irrf, basic_pay | subsidio
 -- law: irrf, irrf_per_dependant, irrf_simplified_discount, irrf_relief, irrf_relief_taper
 -- flags: No income tax is withheld, though more than R$ 10 is due after every deduction that could lower it
--- spares: retirees and pensioners, whom a serious illness exempts; where the source marks nobody as retired,
+-- spares: scholarship holders and interns, whose grant may be exempt;
+--   retirees and pensioners, whom a serious illness exempts; where the source marks nobody as retired,
 --   those who lack the meal allowance or indemnities that most receive; up to four dependants, where the source
 --   does not count them; supplementary payslips
 -- at stake: the least tax due
@@ -19,6 +20,7 @@ WITH taxable AS (
         ) AS allowances
     FROM audited
     WHERE irrf = 0 AND coalesce(status, 'active') = 'active' AND payslip_type IS DISTINCT FROM 'supplementary'
+        AND bond IS DISTINCT FROM 'intern'
 ), taxed AS (
     SELECT *,
         round(irrf_due(income - allowances, scope) - greatest(irrf_relief - irrf_relief_taper / 100 * income, 0), 2)

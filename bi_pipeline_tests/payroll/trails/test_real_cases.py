@@ -68,3 +68,8 @@ def test_a_jump_in_unclassified_pay_is_not_called_regular_pay():
     assert_findings(
         "unexplained_jump", flagged(2_000, {"unknown_income": 3_000}, before, reason="Pay of no known class")
     )
+
+
+def test_a_scholarship_may_be_free_of_income_tax():
+    doctors = ({"post": post, "basic_pay": 12_000} for post in ("MEDICO BOLSISTA", "MEDICO"))
+    assert list(at_stake("irrf_missing", *doctors)) == [1]
