@@ -53,6 +53,7 @@ def _rule_row(_: Translator, rule: Rule) -> Row:
         "rule_id": _rule_id(rule),
         "agency": rule.rubric.agency,
         "rubric": rule.rubric.name,
+        "item": wording.item_name(_, rule.rubric),
         "item_kind": rule.rubric.kind,
         "kind": rule.kind,
         "description": wording.describe(_, rule),

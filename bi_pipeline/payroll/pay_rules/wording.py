@@ -35,11 +35,11 @@ _STAFF = {
 
 
 def describe(_: Translator, rule: Rule) -> str:
-    item = _item(_, rule.rubric)
+    item = item_name(_, rule.rubric)
     match rule.kind:
         case "scale":
             amount = _money(_, rule.usual)
-            return _("{item} is {amount} for {group}.", item=item, amount=amount, group=applies_to(_, rule))
+            return _("{item} is {amount} for {group}.", item=item, amount=amount, group=_applies_to(_, rule))
         case "listed":
             amounts = _some(_, [_money(_, level) for level in rule.levels or ()])
             return _("{item} is an amount that several people get: {amounts}.", item=item, amounts=amounts)
@@ -64,7 +64,7 @@ def describe(_: Translator, rule: Rule) -> str:
     return _("{item} follows no rule that the payroll shows.", item=item)
 
 
-def applies_to(_: Translator, rule: Rule) -> str:
+def _applies_to(_: Translator, rule: Rule) -> str:
     labels = {name: value for name, value in (rule.labels or {}).items() if value is not None}
     stated = [_group(_, name, value) for name, value in labels.items() if value or name == "function"]
     return ", ".join(stated) or (_("the rest of those who get it") if labels else _("all who get it"))
@@ -73,7 +73,7 @@ def applies_to(_: Translator, rule: Rule) -> str:
 def reason(_: Translator, departure: Departure) -> str:
     rule = departure.rule
     values = {
-        "item": _item(_, rule.rubric),
+        "item": item_name(_, rule.rubric),
         "amount": _money(_, departure.amount),
         "expected": _money(_, departure.expected),
         "previous": _money(_, departure.previous),
@@ -84,7 +84,7 @@ def reason(_: Translator, departure: Departure) -> str:
     match rule.kind:
         case "scale":
             text = N_("{item} is {amount}; {others} other payslips ({group}) have {expected}.")
-            values["group"] = applies_to(_, rule)
+            values["group"] = _applies_to(_, rule)
         case "listed":
             text = N_(
                 "{item} is {amount}, where {held} of {covered} payslips have an amount that several share. "
@@ -128,7 +128,7 @@ def _name(_: Translator, rubric: Rubric) -> str:
     return f"{_(label)} ({rubric.name})" if label else _("item {name}", name=rubric.name)
 
 
-def _item(_: Translator, rubric: Rubric) -> str:
+def item_name(_: Translator, rubric: Rubric) -> str:
     name = _name(_, rubric)
     return name[0].upper() + name[1:]
 
@@ -140,7 +140,7 @@ def _group(_: Translator, attribute: str, value: str) -> str:
 
 
 def _formula(_: Translator, rule: Rule) -> str:
-    base = " + ".join(sorted(_name(_, part) for part in rule.base))
+    base = " + ".join(_name(_, part) for part in sorted(rule.base, key=lambda part: (-part.total, part.name)))
     rates = [_percent(_, rate) for rate in rule.rates or ()]
     if rule.rates == [1]:
         text = _("equal to {base}", base=base)

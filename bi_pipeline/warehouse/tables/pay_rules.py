@@ -18,6 +18,7 @@ PAY_RULES = Table(
         RULE_ID,
         AGENCY,
         RUBRIC,
+        Column("item", "VARCHAR", "The rubric with its class, in the home's language."),
         Column("item_kind", "VARCHAR", "`income` or `deduction`."),
         Column(
             "kind",

@@ -5,7 +5,7 @@ from bi_pipeline.reports.audit.pay_rules import pay_rules_data
 from bi_pipeline.step import StepContext
 from bi_pipeline.warehouse.database import connect
 from bi_pipeline.warehouse.tables.pay_rules import PAY_RULE_CHANGES, PAY_RULES
-from bi_pipeline_tests.payroll.pay_rules.payrolls import MONTH, Audited, copy, graded
+from bi_pipeline_tests.payroll.pay_rules.payrolls import MONTH, Audited, copy, graded, individual
 
 
 def test_a_change_in_one_cell_is_listed_ahead_of_a_general_raise():
@@ -14,12 +14,14 @@ def test_a_change_in_one_cell_is_listed_ahead_of_a_general_raise():
         "steady": graded(),
         "one cell": one_cell,
         "raised": copy(graded(), basic=1.05),
+        "raised, no scale": copy(individual(100), basic=1.05),
         "new rubric": [each | {"meal": 900} for each in graded(40)],
     }
+    before = {agency: graded() for agency in now} | {"raised, no scale": individual(100)}
     months = {
-        "earlier_pay_rules": Audited({agency: [graded()] for agency in now}, month=MONTH - 1),
+        "earlier_pay_rules": Audited({agency: [before[agency]] for agency in now}, month=MONTH - 1),
         "pay_rules": Audited(
-            {agency: [graded(), people] for agency, people in now.items()} | {"first": [graded()]}
+            {agency: [before[agency], people] for agency, people in now.items()} | {"first": [graded()]}
         ),
     }
     with connect(threads=1) as db:
@@ -34,8 +36,8 @@ def test_a_change_in_one_cell_is_listed_ahead_of_a_general_raise():
     assert [(row["agency"], row["change"], row["general"], row["rules"], row["reach"]) for row in listed] == [
         ("one cell", "changed", False, 1, 50),
         ("new rubric", "new", False, 1, 40),
-        *[("raised", "changed", True, row["rules"], 200) for row in listed[2:]],
+        ("raised", "changed", True, 4, 200),
+        ("raised, no scale", "changed", True, 1, 100),
     ]
-    assert sorted(row["rules"] for row in listed[2:]) == [1, 4]
     assert listed[0]["earlier_description"] == "Basic pay (basic) is R$ 8,920.00 for grade C-4."
     assert listed[0]["rise"] == 0.0628

@@ -19,7 +19,10 @@ marked AS (
     FROM compared
 )
 FROM marked m
-WHERE change = 'changed' OR change = 'new' AND CASE kind
+-- A general raise is told once: by the scale, where there is one.
+WHERE change = 'changed' AND NOT (kind = 'own_amount' AND (agency, rubric) IN (
+    SELECT (agency, rubric) FROM marked WHERE kind = 'scale' AND general
+)) OR change = 'new' AND CASE kind
     -- A cell that has just grown large enough to show an amount of the scale is no news.
     WHEN 'scale' THEN NOT EXISTS (
         FROM earlier e WHERE (e.agency, e.rubric) = (m.agency, m.rubric) AND abs(e.amount - m.amount) <= 0.02

@@ -26,7 +26,7 @@ lists AS (
 rates AS (SELECT 'rate' AS kind, * FROM rate_rules LEFT JOIN caps USING (rubric)),
 rises AS (
     SELECT 'own_amount' AS kind, rubric, list(DISTINCT rise ORDER BY rise) AS rises
-    FROM raises WHERE breadth > 0 GROUP BY ALL
+    FROM raises JOIN rubrics USING (rubric) WHERE breadth > 0 AND people >= holders / 5 GROUP BY ALL
 ),
 groups AS (
     SELECT 'entitlement' AS kind, rubric, list([attribute, value] ORDER BY size DESC, attribute, value) AS groups
