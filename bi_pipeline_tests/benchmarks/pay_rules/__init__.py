@@ -33,7 +33,7 @@ def main(argv):
     parser = argparse.ArgumentParser(prog="pay_rules", description=__doc__)
     parser.add_argument("--data", nargs="*", choices=PAYROLLS, default=list(PAYROLLS))
     parser.add_argument("--months", type=int, default=12, help="how many of each payroll's last months")
-    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--size", type=int, help="time a synthetic month of this many payslips instead")
     parser.add_argument("--no-peers", action="store_true")
     parser.add_argument("--keep", type=Path, help="a folder for the homes, so that a second run is quick")

@@ -34,7 +34,8 @@ def a_difference_counts_from_two_and_a_half_percent():
 def a_slipped_digit_counts_in_either_direction_and_at_any_size():
     people = graded()
     people[1]["basic"], people[2]["basic"], people[3]["basic"] = 44801.00, 6051.77, 8290.00
-    return [people], {1: STEPS[1], 2: STEPS[2], 3: STEPS[3]}
+    people[6]["basic"] = 615.77
+    return [people], {1: STEPS[1], 2: STEPS[2], 3: STEPS[3], 6: STEPS[2]}
 
 
 @scenario

@@ -29,6 +29,7 @@ named AS (
     FROM recurring i JOIN histories USING (person, rubric) JOIN depths USING (rubric)
     WHERE age = 0 AND profile = previous_profile
 )
-SELECT *, hash(category, post) AS peers, growth(level, previous) AS rise
+-- A group's error would hide among the unnamed of its own post, since no ratio shows it to be one error.
+SELECT *, if(person IS NULL, 0, hash(category, post)) AS peers, growth(level, previous) AS rise
 FROM (FROM named UNION ALL FROM unnamed) JOIN (SELECT profile, agency, category, post FROM profiles) USING (profile)
 WHERE previous IS NOT NULL;

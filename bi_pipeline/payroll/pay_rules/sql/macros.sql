@@ -25,7 +25,7 @@ CREATE OR REPLACE TEMP MACRO whole_percent_of(part, whole) AS
 CREATE OR REPLACE TEMP MACRO growth(amount, previous) AS round(amount / previous - 1, 4);
 
 -- Whether `amount` is `expected` with the decimal mark moved, or with two digits of its reais swapped.
-CREATE OR REPLACE TEMP MACRO reais(cents) AS (cents::BIGINT // 100)::VARCHAR;
+CREATE OR REPLACE TEMP MACRO reais(cents) AS lpad((cents::BIGINT // 100)::VARCHAR, 12, '0');
 CREATE OR REPLACE TEMP MACRO slipped_digit(amount, expected) AS
     abs(amount - 10 * expected) <= 30 OR abs(10 * amount - expected) <= 30
     OR same(amount % 100, expected % 100)

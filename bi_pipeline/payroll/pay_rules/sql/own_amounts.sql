@@ -62,15 +62,15 @@ explained AS (
         )) > 0
 ),
 usual_raises AS (
-    SELECT rubric, peers, first(r.rise ORDER BY breadth, r.rise) AS usual_rise
-    FROM (SELECT DISTINCT rubric, peers, category, post FROM changed) c JOIN raises r USING (rubric)
+    SELECT rubric, profile, first(r.rise ORDER BY breadth, r.rise) AS usual_rise
+    FROM (SELECT DISTINCT rubric, profile, category, post FROM changed) c JOIN raises r USING (rubric)
     WHERE breadth = 3 OR r.category = c.category AND (breadth = 1 OR r.post IS NOT DISTINCT FROM c.post)
     GROUP BY ALL
 )
 SELECT if(person IS NULL, 'earlier_amounts', 'own_amount') AS kind, rubric, peers, steady::TINYINT AS tier,
     slip, amount, round(previous * (1 + coalesce(usual_rise, median_rise, 0))) AS expected,
     as_before OR explained.slip IS NOT NULL AS holds
-FROM changes LEFT JOIN explained USING (slip, rubric) LEFT JOIN usual_raises USING (rubric, peers)
+FROM changes LEFT JOIN explained USING (slip, rubric) LEFT JOIN usual_raises USING (rubric, profile)
 LEFT JOIN uneven_raises USING (rubric, category)
 -- After a raise, nothing tells which of the unnamed succeeded which.
 QUALIFY person IS NOT NULL OR avg(as_before::INTEGER) OVER (PARTITION BY rubric) >= 0.8;
