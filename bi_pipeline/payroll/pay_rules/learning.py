@@ -44,8 +44,8 @@ def _read_results(db: Database, rubrics: dict[int, Rubric]) -> tuple[list[Rule],
     rules = {}
     for row in _rows(_run(db, "sql/rules.sql")):
         key = row["kind"], row["rubric"], row.pop("cell")
-        base = [rubrics[part] for part in row["base"] or ()]
-        rules[key] = Rule(**row | {"rubric": rubrics[row["rubric"]], "base": base})
+        row["rubric"], row["base"] = rubrics[row["rubric"]], [rubrics[part] for part in row["base"] or ()]
+        rules[key] = Rule(**row)
     departures = []
     for row in found:
         rule = rules[row.pop("kind"), row.pop("rubric"), row.pop("cell")]
