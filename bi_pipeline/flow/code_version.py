@@ -18,7 +18,7 @@ from bi_pipeline.files import digest, file_sha256, file_signature, write_text
 
 PACKAGE = Path(bi_pipeline.__file__).parent
 
-# The release number changes no result. Settings count by their values, and Dagster only calls the code.
+# The release number changes no result. Settings and law count by their values. Dagster only calls the code.
 _IGNORED = re.compile(r"bi_pipeline(\.(settings|home|defs|flow|payroll\.law\.loading)(\..*)?)?")
 # Parsing the package takes about a second, so the versions are kept beside its bytecode.
 _CACHE = PACKAGE / "__pycache__" / "code_versions.json"
