@@ -1,7 +1,7 @@
 """Errors planted in real payrolls: how many the learned rules find, and how many other payslips they flag.
 
 Each month is planted and audited alone, with its true history and again with none. The peers get as many
-leads as the rules raise. The rules were developed on the Senate and Paraíba; the other two were held out.
+leads as the rules raise. The rules were developed on the Senate and Paraíba.
 """
 
 import argparse
