@@ -20,6 +20,7 @@ from bi_pipeline.files import digest, file_signature
 from bi_pipeline.flow.configuration import Configuration
 from bi_pipeline.flow.pipeline import used_branches
 from bi_pipeline.home import BRANCHES, Home
+from bi_pipeline.payroll.forgotten import REGISTER
 
 
 def build_definitions(home: Home) -> dg.Definitions:
@@ -88,6 +89,7 @@ def definitions_version(home: Home) -> str:
     files = [
         home.root / "settings.toml",
         home.root / "rubrics.csv",
+        home.root / REGISTER,
         *(p for f in folders for p in f.glob("*.*")),
     ]
     return digest(

@@ -11,7 +11,6 @@ from bi_pipeline.files import file_signature
 from bi_pipeline.flow.calendar import require_plausible
 from bi_pipeline.flow.identity import require_key
 from bi_pipeline.flow.inbox_files import document_names, is_document, load_options
-from bi_pipeline.flow.inbox_files import input_paths as input_paths
 from bi_pipeline.flow.inbox_index import Entry, current_entries, save_index
 from bi_pipeline.flow.profiles import profile
 from bi_pipeline.flow.readers import Reader

@@ -33,6 +33,7 @@ def load_reader(home: Home, branch: str) -> Reader:
 
 def _payroll(home: Home) -> Reader:
     from bi_pipeline.payroll import extraction
+    from bi_pipeline.payroll.forgotten import register_version
     from bi_pipeline.payroll.rubrics import load_rubrics
     from bi_pipeline.payroll.sources.catalogue import own_layouts
 
@@ -42,6 +43,7 @@ def _payroll(home: Home) -> Reader:
             name: each.model_dump_json(exclude_unset=True) for name, each in own_layouts(home).items()
         },
         "key changes": home.key.changes,
+        "forgotten": register_version(home),
         "rubrics": [(rule.rubric, rule.kind, rule.item_class) for rule in load_rubrics(home).own],
     }
     return Reader(
