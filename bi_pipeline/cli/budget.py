@@ -51,7 +51,8 @@ def budget(home: "Home", year: int, origin: str | None) -> None:
 
 def _read_inbox(home: "Home") -> tuple["SeriesBatch", "pd.DataFrame", "Month"]:
     """The series and the budgets as a run of the latest month reads them, and that month."""
-    from bi_pipeline.flow.inbox import input_paths, scan_inbox
+    from bi_pipeline.flow.inbox import scan_inbox
+    from bi_pipeline.flow.inbox_files import input_paths
     from bi_pipeline.flow.pipeline import silent
     from bi_pipeline.flow.readers import load_reader
     from bi_pipeline.revenue.extraction import extract_month
