@@ -27,10 +27,6 @@ from bi_pipeline.revenue.sources.price_indices import price_series_name
 from bi_pipeline.revenue.sources.spans import parse_part, parse_span
 
 _CENTS = re.compile(r"[.,]\d\d?(e0)?$")
-_MONEY = (
-    r"multas?|juros|impostos?|taxas?|receitas?|deduc\w+|descontos?|transf\w*"
-    r"|icms|ipva|iptu|iss|itbi|fpm|fundeb"
-)
 
 
 @dataclass(frozen=True)
@@ -161,24 +157,26 @@ def _plainly_not_receipts(column: Column, columns: Sequence[Column]) -> Measure 
         if any(parse_part(other.name) for other in columns):
             return Measure.SUMMARY
         paid = (other.name for other in columns if names_receipts(other.name) and not subject(other.name))
-        is_bare = fold(name) in ("valor", "vl", "valor_r")
+        is_bare = fold(name) in ("valor", "vl", "valor_r") or has_word("documento", name)
         if is_bare and any(has_word("pag[oa]|recolhid[oa]|recebid[oa]|paid", other) for other in paid):
             return Measure.NOT_RECEIVED
     return None
 
 
 def _is_tally(column: Column, columns: Sequence[Column]) -> bool:
-    """A flag, or whole numbers beside a column that is called just the amount and has cents."""
+    """A flag, or whole numbers beside cents, if they count things or those are called just the amount."""
     if not column.is_whole or len(columns) < 2 or stated_measure(column.name)[0] is not Measure.RECEIPTS:
         return False
     if set(column.sample) <= {"0", "1"} and has_word("^(sn|in|ind|fl|flag|dummy)", column.name):
         return True
     is_money = (
-        not subject(column.name) or vocabulary.names_amount(column.name) or has_word(_MONEY, column.name)
+        not subject(column.name)
+        or vocabulary.names_amount(column.name)
+        or vocabulary.names_money(column.name)
     )
     has_amount = any(
         other.name
-        and not subject(other.name)
+        and (not subject(other.name) or vocabulary.names_things(column.name))
         and other.mostly(_CENTS.search)
         and not vocabulary.is_derived(other.name)
         and stated_measure(other.name)[0] in COLLECTED

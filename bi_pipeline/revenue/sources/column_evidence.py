@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bi_pipeline.intake.cells import Cells
-from bi_pipeline.revenue.sources.measures import Measure
+from bi_pipeline.revenue.sources.measures import Measure, has_word
+from bi_pipeline.revenue.sources.price_indices import names_price_index
 
 Floats = NDArray[np.float64]
 Rows = NDArray[np.intp]
@@ -36,7 +37,8 @@ def derived_columns(
     groups = [f"concat_ws('|', '', {', '.join(keys) or 'NULL'})" for keys in (labels, periods)]
     query = f"SELECT {', '.join([*groups, *numeric])} FROM {cells.view} ORDER BY line LIMIT {rows}"
     series, period, *texts = zip(*cells.db.execute(query).fetchall(), strict=True)
-    columns = dict(zip(numeric, map(_numbers, texts), strict=True))
+    table_has_comma = any(map(_has_decimal_comma, texts))
+    columns = {key: _numbers(each, table_has_comma) for key, each in zip(numeric, texts, strict=True)}
     previous, period_index = _previous_rows(series), np.unique(period, return_inverse=True)[1]
     found: dict[str, Measure] = {}
     with np.errstate(all="ignore"):
@@ -50,14 +52,26 @@ def derived_columns(
                 found[key] = Measure.RUNNING_TOTAL
             elif _is_small(own, others) and _counts_rows(own):
                 found[key] = Measure.CODE
-            elif _is_small(own, others) and _is_among(own, _ratios(others, sums, previous, period_index)):
+            elif _is_small(own, others) and (
+                _names_index(cells.names[key])
+                or _is_among(own, _ratios(others, sums, previous, period_index))
+            ):
                 found[key] = Measure.SHARE
     return found
 
 
-def _numbers(texts: Sequence[str | None]) -> Floats:
+def _names_index(name: str) -> bool:
+    """Whether a column of small numbers is a weight, such as a town's index in the sharing of ICMS."""
+    return has_word("indices?|^(aliquota|ipm|coef|peso|cotacao)", name) and not names_price_index(name)
+
+
+def _has_decimal_comma(texts: Sequence[str | None]) -> bool:
+    return any(re.search(r",(\d\d?|\d{4,})\D*$|\.\d{3}[.,]", text or "") for text in texts)
+
+
+def _numbers(texts: Sequence[str | None], table_has_comma: bool) -> Floats:
     """Good enough to compare columns. The values that are loaded are parsed exactly, and later."""
-    has_comma = any(re.search(r",(\d\d?|\d{4,})\D*$|\.\d{3}[.,]", text or "") for text in texts)
+    has_comma = _has_decimal_comma(texts) or (table_has_comma and "." not in "".join(filter(None, texts)))
 
     def number(text: str) -> float:
         plain = (

@@ -111,8 +111,10 @@ def _load(db: Database, table: RevenueTable, scratch: Path) -> Cells:
     cells = load_cells(db, table.header, scratch, short_rows=short_rows, keep_totals=True)
     decimal = cells.options.decimal or table.layout.decimal
     cells = replace(cells, options=cells.options.model_copy(update={"decimal": decimal}))
-    is_report = siconfi.is_report(cells) and not table.layout.columns
-    return siconfi.dated_report(table.header, cells) if is_report else cells
+    if table.layout.columns:
+        return cells
+    siconfi.refuse_ledger_balances(cells)
+    return siconfi.dated_report(table.header, cells) if siconfi.is_report(cells) else cells
 
 
 def _with_table_measure(table: RevenueTable, roles: ColumnRoles) -> ColumnRoles:

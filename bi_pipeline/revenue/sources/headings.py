@@ -60,5 +60,7 @@ def parse_heading(text: str) -> Heading:
     splits = [(text[:start], text[end:]) for start, end in gaps]
     for period, label in sorted([*splits, *(pair[::-1] for pair in splits)], key=lambda pair: -len(pair[0])):
         if (kind := period_kind(period)) and not is_summary(label) and any(map(str.isalpha, label)):
-            return Heading(kind, period, label, about=label)
+            # The letter in `mar/24 [A]` only marks the column for a formula.
+            name = "" if re.fullmatch(r"[\[(][a-dA-D][\])]", label) else label
+            return Heading(kind, period, name, about=name)
     return Heading(None, "", text, about=text)

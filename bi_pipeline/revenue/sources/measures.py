@@ -6,7 +6,7 @@ only if the text has no subject, or has that of another text.
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import lru_cache
@@ -29,7 +29,9 @@ class Measure(StrEnum):
     RUNNING_TOTAL = "running total"
     SHARE = "share or rate"
     NOT_RECEIVED = "amount due or balance"
+    BASE = "tax base"
     SPENDING = "spending"
+    REVERSAL = "cancelled or reversed amount"
     RESTATED = "same receipts at other prices"
     COMPARISON = "comparison with another period"
     SUMMARY = "total or average"
@@ -46,15 +48,16 @@ LOADED = (*COLLECTED, *BUDGETS)
 _BUDGET = (
     r"previs(ao|oes|t[oa]s?(?! (em|n[ao]s?) (?!\d|loa|mes|ano|exerc|period|orc)))"
     r"|orcad[oa]s?|metas?|projec(ao|oes)"
-    r"|projetad[oa]s?|estimad[oa]s?|programad[oa]s?|planejad[oa]s?|loa|budget(ed)?|forecasts?|targets?"
+    r"|projetad[oa]s?|estimad[oa]s?|reestimad[oa]\d?|programad[oa]s?|planejad[oa]s?|loa|budget(ed)?|forecasts?|targets?"
     r"|project(ed|ion)"
 )
 _MAYBE_BUDGET = r"inicial|prev|proj|orc|estimativas?|orcamento|dotacao|programacao|esperad[oa]|estimated?"
-_UPDATED = r"atualizad[oa]s?|atual|revisad[oa]|revised|updated|reestimad[oa]"
+_UPDATED = r"atualizad[oa]s?|atual|revisad[oa]|revised|updated|reestimad[oa]\d?"
 _CHANGE = r"acrescimos?|adicional|alterac\w+|suplementac\w+|reduc\w+|anulac\w+|ajustes?|deduc\w+"
 _RECEIVED = (
     r"arrecadad[oa]s?|arrecadacao|arrec|realizad[oa]s?|realizacao|recolhid[oa]s?|recebid[oa]s?|efetivad[oa]s?"
     r"|efetiv[oa]|executad[oa]s?|pag[oa]s?|observad[oa]|actuals?|collected|received|paid"
+    r"|transferid[oa]s?|repassad[oa]s?|distribuid[oa]s?|creditad[oa]s?"
 )
 # Each measure with the words that settle it, and those that only suggest it. The first that fits counts.
 _RULES = (
@@ -75,8 +78,9 @@ _RULES = (
         r"a (realizar|arrecadar|receber)|em aberto",
         r"contabilizad[oa]|"
         r"lancad[oa]s?|saldo|diferenca|dif|devid[oa]|emitid[oa]|faturad[oa]|excesso|insuficiencia|frustracao"
-        r"|desvio|erro|difference|balance|para (mais|menos)|base de calculo",
+        r"|desvio|erro|difference|balance|para (mais|menos)",
     ),
+    (Measure.BASE, "", r"base de calculo|valor (venal|adicionado|dos servicos|das operacoes)|vaf|pib|gdp"),
     (Measure.BUDGET, _BUDGET, _MAYBE_BUDGET),
     (
         Measure.YEAR_TO_DATE,
@@ -85,6 +89,7 @@ _RULES = (
         r"no (ano|exercicio)|running",
     ),
     (Measure.SPENDING, r"empenhad[oa]s?|liquidad[oa]s?", r"despesas?|gastos?|expenses?|expenditure"),
+    (Measure.REVERSAL, "", r"anulac(ao|oes)|anulad[oa]s?|estornos?|estornad[oa]s?|cancelad[oa]s?"),
     (
         Measure.COMPARISON,
         "",
@@ -96,13 +101,18 @@ _RULES = (
         rf"(corrigid[oa]s?|deflacionad[oa]s?|{_UPDATED})( pel[oa])?( ipca| igp \w+| inpc)?"
         r"|real|(precos )?constantes?|dessazonalizad[oa]",
     ),
-    (Measure.QUANTITY, r"populacao|habitantes|population", r"rank|ranking|posicao|ordem|dias( uteis)?"),
+    (
+        Measure.QUANTITY,
+        r"populacao|habitantes|population|latitude|longitude",
+        r"rank|ranking|posicao|ordem|dias( uteis)?",
+    ),
 )
 _FILLER = (
     r"valor(es)?|vlr?|vr|va|val|values?|amounts?|montante|rec|receitas?|revenues?|orcamentarias?|total|mensal|monthly"
     r"|anual|mes|ano|exercicio|periodo|bimestre|d[aeo]s?|n[ao]|em|in|of|sobre|vs|rs|brl|reais|correntes?|nominal"
-    r"|inicial|initial|mesmo|ajustad[oa]|[a-z]|00|1|(19|20)\d\d"
+    r"|inicial|initial|mesmo|documento|movimento|ajustad[oa]|[a-z]|00|1|(19|20)\d\d"
 )
+_REACHES = ("mes|mensal", "periodo|bimestre", "total|ano|anual|exercicio")
 _NO_SUBJECT = "|".join(filter(None, [*(each for _, *both in _RULES for each in both), _RECEIVED, _FILLER]))
 
 
@@ -146,11 +156,14 @@ def interpret(texts: Iterable[str], *, of_rows: bool = False) -> dict[str, Meani
     Rows are named more freely than columns, so `of_rows` asks for more evidence.
     """
     stated = {text: stated_measure(text) for text in texts}
+    if not of_rows:
+        stated |= {text: (measure, True) for text, measure in _by_neighbours(list(stated)).items()}
     if all(measure is Measure.RECEIPTS for measure, _ in stated.values()):
         return {text: Meaning(Measure.RECEIPTS, text) for text in stated}
     plain = {subject(text) for text, (measure, _) in stated.items() if measure is Measure.RECEIPTS}
     is_list_of_measures = not any(map(subject, stated)) and any(
-        is_certain or names_receipts(text) for text, (_, is_certain) in stated.items()
+        is_certain or names_receipts(text) or measure is Measure.SPENDING
+        for text, (measure, is_certain) in stated.items()
     )
     has_bare_measure = any(
         is_certain and measure is not Measure.RECEIPTS and not subject(text)
@@ -160,7 +173,7 @@ def interpret(texts: Iterable[str], *, of_rows: bool = False) -> dict[str, Meani
     def measure_of(text: str) -> Measure:
         measure, is_certain = stated[text]
         is_bare, has_twin = not subject(text), subject(text) in plain
-        if measure in (Measure.COMPARISON, Measure.RESTATED):
+        if measure in (Measure.COMPARISON, Measure.RESTATED, Measure.REVERSAL):
             holds = has_twin and (is_list_of_measures or not of_rows)
         elif of_rows:
             holds = is_list_of_measures or text.startswith("%") or (is_certain and has_twin)
@@ -170,6 +183,27 @@ def interpret(texts: Iterable[str], *, of_rows: bool = False) -> dict[str, Meani
         return measure if holds else Measure.RECEIPTS
 
     return _with_names({text: measure_of(text) for text in stated})
+
+
+def _by_neighbours(headings: Sequence[str]) -> dict[str, Measure]:
+    """The measures that only other headings settle: `Arrec. Total` is a running total beside `Arrec. Mês`."""
+    measures = {text: stated_measure(text)[0] for text in headings}
+    receipts = [
+        text
+        for text, measure in measures.items()
+        if measure is Measure.RECEIPTS and names_receipts(text) and not subject(text)
+    ]
+    # From the shortest reach to the longest, so that `Total do mês` is of a month.
+    reaches = {text: [has_word(reach, text) for reach in _REACHES] for text in receipts}
+    lengths = {text: found.index(True) for text, found in reaches.items() if any(found)}
+    settled = {text: Measure.RUNNING_TOTAL for text in lengths if lengths[text] > min(lengths.values())}
+    for before, text in zip(["", *headings], headings, strict=False):
+        if measures[text] is Measure.SPENDING and receipts and has_word("^despesas?", text):
+            settled[text] = Measure.SPENDING
+        follows_budget = measures.get(before) in BUDGETS and subject(text) == subject(before)
+        if measures[text] is Measure.RESTATED and follows_budget and has_word("atualizad[oa]$", text):
+            settled[text] = Measure.UPDATED_BUDGET
+    return settled
 
 
 def _with_names(measures: dict[str, Measure]) -> dict[str, Meaning]:

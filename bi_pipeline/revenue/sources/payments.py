@@ -69,7 +69,12 @@ def payment_labels(
         return [key for key in revenue if rows < _MIN_ROWS or count(key) <= rows / 2]
     if not (labels and rows >= _MIN_ROWS and periods > 3 and count(*labels) > 0.8 * rows):
         return None
-    shared = [key for key in (known if is_daily else labels) if count(key) <= rows / 2]
+    # A batch's number is shared by many rows, but by no two periods.
+    shared = [
+        key
+        for key in (known if is_daily else labels)
+        if count(key) <= rows / 2 and count(key) < count(key, period)
+    ]
     return shared if count(*shared) <= 0.8 * rows else [key for key in shared if key in known]
 
 

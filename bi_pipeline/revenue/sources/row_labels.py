@@ -18,6 +18,7 @@ from bi_pipeline.revenue.sources.titles import last_title_sql, sections
 
 _MIN_BLANK_SHARE = 0.3
 _FEW_LABELS = 3
+_MIN_SERIAL = 12
 
 
 @dataclass(frozen=True)
@@ -85,7 +86,9 @@ def choose_labels(
     has_series = any(vocabulary.names_series(cells.names[key]) for key in labels)
     for key in reversed(roles.labels if roles.periods else ()):
         name, others = cells.names[key], [other for other in labels if other != key]
-        if vocabulary.names_series(name) or (vocabulary.names_label(name) and not cells.has("series")):
+        is_serial = others and vocabulary.is_code_name(name) and count(key) == count("line") >= _MIN_SERIAL
+        is_name = vocabulary.names_label(name) and not cells.has("series") and not is_serial
+        if vocabulary.names_series(name) or is_name:
             continue
         # Text that changes over time, and never distinguishes two rows of one period, is a remark.
         is_needed = count(slot, *others) < count(slot, *labels)

@@ -35,6 +35,15 @@ def siconfi_header(preview: Preview) -> Header | None:
     return replace(header, names=tuple(_month(name, report) or name for name in names))
 
 
+def refuse_ledger_balances(cells: Cells) -> None:
+    """The Matriz de Saldos Contábeis has debits and credits of all ledger accounts in one column."""
+    if cells.has("tipo_valor") and (cells.has("natureza_conta") or cells.has("natureza_valor")):
+        raise InputError(
+            f"{cells.label} is Siconfi's matrix of ledger balances (MSC), whose amounts are debits and "
+            "credits, not receipts. Monthly revenue is in RREO Anexo 3."
+        )
+
+
 def is_report(cells: Cells) -> bool:
     return all(map(cells.has, _COLUMNS))
 

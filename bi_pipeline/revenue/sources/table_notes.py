@@ -9,6 +9,7 @@ from bi_pipeline.revenue.sources.layout import Layout
 from bi_pipeline.revenue.sources.measures import BUDGETS, Measure, names_receipts, subject
 from bi_pipeline.revenue.sources.price_indices import price_series_name
 from bi_pipeline.revenue.sources.row_labels import Labels
+from bi_pipeline.revenue.sources.vocabulary import names_amount, names_money
 
 _MAX_COLUMNS_NAMED = 6
 
@@ -59,11 +60,17 @@ def column_notes(cells: Cells, roles: ColumnRoles, labels: Labels, layout: Layou
 
 
 def _beside_receipts(roles: ColumnRoles) -> list[str]:
-    """The other columns that were loaded, if one is called simply the receipts."""
+    """The other columns that were loaded, if one is called simply the receipts.
+
+    Beside `Valor do IPVA` or `ISS arrecadado`, those whose names do not suggest money.
+    """
     labels = {
         key: heading.label
         for key, heading in roles.values.items()
         if heading.measure is Measure.RECEIPTS and not heading.kind and not price_series_name(heading.label)
     }
     plain = [key for key, label in labels.items() if names_receipts(label) and not subject(label)]
-    return [key for key in labels if key != plain[0]] if plain else []
+    if plain:
+        return [key for key in labels if key != plain[0]]
+    amounts = [key for key, label in labels.items() if names_receipts(label) or names_amount(label)]
+    return [key for key in labels if amounts and key not in amounts and not names_money(labels[key])]

@@ -16,13 +16,19 @@ _UNIT_WORDS = {
     "billions": r"bi|bilhao|bilhoes|billions?",
 }
 _AMOUNT = "valor(es)?|vlr?|val|values?|amounts?|montante|y"
+_JOINABLE = re.compile(
+    r"valor|vlr?|receita|previs(?:ao|t[oa])|orcad[oa]|arrecad(?:acao|ad[oa])|realizad[oa]|acumulad[oa]|lancad[oa]"
+    r"|atualizad[oa]|inicial|anterior|percentual|saldo|total|ate|no|mes|ano|periodo|exercicio"
+)
+"""The words that databases run together in a column's name, as in `VALORPREVISTO`."""
 
 
 @lru_cache(maxsize=2**12)
 def words(text: str) -> str:
     """`VlPrevisto (%)` as `vl previsto percent`. In `FPM 1%` the sign is part of a name, and is dropped."""
     spaced = re.sub(r"(?<=[a-zà-ú])(?=[A-Z])", " ", text)
-    return fold(re.sub(r"(?<!\d)(?<!\d )%|(?<=\d{4}) ?%", " percent ", spaced)).replace("_", " ")
+    found = fold(re.sub(r"(?<!\d)(?<!\d )%|(?<=\d{4}) ?%", " percent ", spaced)).split("_")
+    return " ".join(word if _JOINABLE.sub("", word) else " ".join(_JOINABLE.findall(word)) for word in found)
 
 
 def _all_of(words: str) -> Callable[[str], bool]:
@@ -48,10 +54,18 @@ def _in_words(pattern: str) -> Callable[[str], bool]:
 
 _BEFORE_PERIOD = "((num|numero|nr|nu|no|nome|cod|codigo|cd|id|fiscal)_(d[aeo]_)?)?"
 
-names_year = _starts_with(f"{_BEFORE_PERIOD}(an|anos?|years?|exercicio|yyyy|aaaa)")
+_RUN_TOGETHER = (
+    "((nr|nro|nu|num|numero|nome|nm|cod|cd|id)_?)?{}(d[aeo])?"
+    "(ref|referencia|exercicio|competencia|arrecadacao|movimento|balancete|repasse|distribuicao)?$"
+)
+"""As in `NrMes` and `ANOREFERENCIA`."""
+
+names_year = _starts_with(
+    f"{_BEFORE_PERIOD}(an|anos?|years?|exercicio|yyyy|aaaa)|{_RUN_TOGETHER.format('ano')}"
+)
 names_month = _starts_with(
     f"{_BEFORE_PERIOD}(me|mes(es)?|months?|periodo?|competencia|comp|referencia|ref|ano_?mes|mesano|year_?month"
-    "|yyyy_?mm|aaaa_?mm)"
+    f"|yyyy_?mm|aaaa_?mm)|{_RUN_TOGETHER.format('(ano)?mes(ano)?')}"
 )
 names_day = _all_of("dia|day")
 names_date = _starts_with("data|date|dt|ds|dia|day|time|timestamp")
@@ -67,9 +81,9 @@ names_label = _any_of(
 )
 names_count = _in_words("^(count|contagem|quantidade|quant|qtde?|qt)")
 is_code_name = _in_words(
-    r"^(cod|codigo|cd|id|code)|(cod|codigo|code|id)$|cnpj|cpf|cep|ibge|^(nr |nu )?nivel"
-    r"|^(n|no|nr|nu|num|numero|nosso) (d[aeo] )?"
-    r"(numero|processo|guia|documento|conta|lancamento)|ano d[aeo] \w+"
+    r"^(cod|codigo\w*|cd|id|code)|(cod|\w*codigo|code|id)$|cnpj|cpf|cep|ibge|^(nr |nu )?nivel|^seq(uencial?)?"
+    r"|^(n|no|nr|nro|nu|num|numero|nosso) ?(d[aeo] )?"
+    r"(numero|processo|guia|documento|docto|doc|conta|lancamento|lote|recibo|talao|parcela)|ano d[aeo] \w+"
 )
 names_revenue = _in_words(
     "receitas?|rec|revenue|tributos?|impostos?|taxa|tax|natureza|rubrica|conta|alinea|subalinea|especie|origem"
@@ -77,6 +91,13 @@ names_revenue = _in_words(
     "|transferencia|classificacao|series?"
 )
 """Whether a column of labels says which revenue a row is."""
+names_money = _in_words(
+    r"multas?|juros|impostos?|taxas?|receitas?|deduc\w+|descontos?|transf\w*"
+    r"|icms|ipva|iptu|iss|itbi|fpm|fundeb"
+)
+names_things = _in_words(
+    "^((n|no|nr|num|numero) de|frota|veiculos|contribuintes|notas|guias|documentos|declaracoes)"
+)
 names_government = _in_words("municipio|instituicao|entidade|ente|prefeitura|cidade|estado|uf|state|city")
 names_breakdown = _in_words("fonte|recursos?|orgao|unidade|uo|ug|gestora|poder|fundo|setor|cnae|item|tipo")
 names_payment_date = _in_words(

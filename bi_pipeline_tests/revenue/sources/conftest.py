@@ -54,7 +54,9 @@ def database():
 
 
 @pytest.fixture
-def read(tmp_path, database, monkeypatch):
+def read(tmp_path, database, monkeypatch, request):
     # Starting a database takes as long as reading a small file. Each cursor has its own temporary tables.
-    monkeypatch.setattr(extraction, "connect", lambda *settings: database.cursor())
+    # On a few rows, optimising the queries takes nearly as long as all the rest, so only real files get that.
+    pragma = "enable_optimizer" if "shared" in request.fixturenames else "disable_optimizer"
+    monkeypatch.setattr(extraction, "connect", lambda *_: database.cursor().execute(f"PRAGMA {pragma}"))
     return Reader(tmp_path)

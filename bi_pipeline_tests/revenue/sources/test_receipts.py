@@ -178,7 +178,7 @@ def test_zeros_at_the_end_of_a_lumpy_series_are_kept(read):
         ("mes;valor¶2021-03;1¶2021-06;2¶2021-09;3¶2021-12;4", "only one month in every 3"),
         ("data;valor¶31/12/2015;1", "dated 31 December"),
         ("mes;valor¶2098-01;1¶2098-02;2", "has not come yet"),
-        ("mes;Arrecadado;PIB¶2021-01;1,5;2,5", '"PIB" also went in as revenue'),
+        ("mes;Arrecadado;Selic¶2021-01;1,5;2,5", '"Selic" also went in as revenue'),
         ("mes;Valor lançado¶2021-01;1", "is not money received"),
     ],
 )

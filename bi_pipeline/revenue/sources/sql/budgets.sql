@@ -4,7 +4,12 @@ WITH given AS MATERIALIZED (
     SELECT
         series, measure, period[:7] AS slot, period[:4] AS year,
         CASE WHEN bool_or(sum_repeats) THEN sum(value * factor) ELSE sum(DISTINCT value * factor) END AS value
-    FROM {entries} WHERE {is_budget}
+    FROM (
+        -- Of several columns of one kind, such as a first and a second revision, the last that is filled counts.
+        FROM {entries} WHERE {is_budget}
+        QUALIFY column_index = max_by(column_index, (value <> 0, column_index))
+            OVER (PARTITION BY table_number, line, series, measure, period, part)
+    )
     GROUP BY ALL
 ),
 
