@@ -77,7 +77,7 @@ _RULES = (
         Measure.NOT_RECEIVED,
         r"a (realizar|arrecadar|receber)|em aberto",
         r"contabilizad[oa]|"
-        r"lancad[oa]s?|saldo|diferenca|dif|devid[oa]|emitid[oa]|faturad[oa]|excesso|insuficiencia|frustracao"
+        r"lancad[oa]s?|saldo|diferencas?|dif|devid[oa]|emitid[oa]|faturad[oa]|excesso|insuficiencia|frustracao"
         r"|desvio|erro|difference|balance|para (mais|menos)",
     ),
     (Measure.BASE, "", r"base de calculo|valor (venal|adicionado|dos servicos|das operacoes)|vaf|pib|gdp"),

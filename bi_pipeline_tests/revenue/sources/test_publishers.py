@@ -23,6 +23,7 @@ RECEIPTS = Measure.RECEIPTS
         {"ICMS": RECEIPTS, "Estornos": RECEIPTS},
         {"Receitas realizadas": RECEIPTS, "Despesas líquidas": Measure.SPENDING},
         {"Valor dos serviços": Measure.BASE, "PIB": Measure.BASE, "ISS": RECEIPTS},
+        {"ICMS": RECEIPTS, "DIFERENÇAS [A]-[B]": Measure.NOT_RECEIVED},
         {"latitude": Measure.QUANTITY, "icms": RECEIPTS},
     ],
     ids=" and ".join,
