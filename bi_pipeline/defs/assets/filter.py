@@ -82,7 +82,7 @@ def payroll_mixtures(context: AssetExecutionContext, warehouse: WarehouseResourc
 
 
 @monthly_asset(
-    group="filter", kinds={"numpy"}, deps=[payslips], tables=[COMPONENT_SWEEP], settings=["filter.method"]
+    group="audit", kinds={"numpy"}, deps=[payslips], tables=[COMPONENT_SWEEP], settings=["filter.method"]
 )
 def component_sweep(context: AssetExecutionContext, warehouse: WarehouseResource) -> Events:
     """Each category's log-likelihood and BIC by the number of components."""
@@ -90,7 +90,7 @@ def component_sweep(context: AssetExecutionContext, warehouse: WarehouseResource
 
 
 @monthly_asset(
-    group="filter",
+    group="audit",
     kinds={"numpy"},
     deps=[payslips, payroll_mixtures],
     tables=[MIXTURE_DRIFT],
@@ -137,7 +137,7 @@ def filter_pilot(context: AssetExecutionContext, warehouse: WarehouseResource) -
 
 
 @monthly_asset(
-    group="filter",
+    group="audit",
     kinds={"sql", "duckdb"},
     deps=[payslips, payslip_facts, pay_rules, payslip_signals, LAW],
     tables=[examples.FILTER_EXAMPLES],

@@ -12,7 +12,7 @@ from bi_pipeline.warehouse.tables.pay_rules import PAY_RULE_CHANGES, PAY_RULE_DE
 
 
 @monthly_asset(
-    group="rules",
+    group="filter",
     kinds={"duckdb", "numpy"},
     deps=[payslips],
     earlier={"payslips": last_months(EARLIER_MONTHS)},
@@ -25,7 +25,7 @@ def pay_rules(context: AssetExecutionContext, warehouse: WarehouseResource) -> E
 
 
 @monthly_asset(
-    group="rules",
+    group="audit",
     kinds={"duckdb"},
     deps=[pay_rules],
     earlier={"pay_rules": last_months(1)},
