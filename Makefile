@@ -9,6 +9,7 @@ demo: $(VENV)/run.installed
 
 # Three at a time even on two cores, and in order, so that the tests of servers wait while others work.
 test: $(VENV)/test.installed
+	$(BIN)/python -m compileall -q bi_pipeline
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder
 
 lint: $(VENV)/test.installed

@@ -11,7 +11,7 @@ from hypothesis import settings
 
 from bi_pipeline.cli.common import collect_garbage_seldom
 from bi_pipeline.home import Home
-from bi_pipeline_tests.inputs import QUICK
+from bi_pipeline_tests.inputs import FEW_TRAILS, QUICK
 from bi_pipeline_tests.support import configure
 
 collect_garbage_seldom()
@@ -71,6 +71,11 @@ def browser():
 @pytest.fixture
 def quick_home(home):
     return configure(home, QUICK)
+
+
+@pytest.fixture
+def small_home(home):
+    return configure(home, FEW_TRAILS)
 
 
 @pytest.fixture

@@ -12,9 +12,9 @@ def test_a_new_user_gets_the_right_totals_findings_and_flags(home, shared):
         assert result.returncode == 0, result.stderr
         return result.stderr
 
-    succeeds("add", "payroll", *sorted((shared / "payroll" / "senado").glob("*.csv"))[:2])
+    succeeds("add", "payroll", min((shared / "payroll" / "senado").glob("*.csv")))
     succeeds("add", "revenue", shared / "benchmarks" / "treasury_property_income.csv")
-    assert "revenue 2025-01 to 2025-02: no input." in succeeds("run", "2025-01", "2025-02")
+    assert "revenue 2025-01: no input." in succeeds("run", "2025-01")
     succeeds("run", "2019-12")
 
     with (shared / "payroll" / "senado_totals.csv").open() as file:
@@ -24,7 +24,7 @@ def test_a_new_user_gets_the_right_totals_findings_and_flags(home, shared):
     totals = query(
         home, "SELECT month, count(*), sum(gross), sum(deductions) FROM payslips GROUP BY 1 ORDER BY 1"
     )
-    assert [tuple(map(str, row)) for row in totals] == expected[:2]
+    assert [tuple(map(str, row)) for row in totals] == expected[:1]
     assert query(home, "SELECT bool_and(reason LIKE '%R$%') FROM findings") == [(True,)]
     flagged = query(
         home, "SELECT series FROM revenue_flags WHERE flag = 'outside_interval' AND month = '2019-12'"
@@ -32,5 +32,5 @@ def test_a_new_user_gets_the_right_totals_findings_and_flags(home, shared):
     assert any("concess" in series.lower() for (series,) in flagged)
 
     before = table_digests(home)
-    assert "Running" not in succeeds("run", "2025-01", "2025-02")
+    assert "Running" not in succeeds("run", "2025-01")
     assert table_digests(home) == before

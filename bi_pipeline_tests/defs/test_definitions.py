@@ -77,13 +77,13 @@ def test_a_setting_changes_the_version_of_the_asset_that_uses_it(home):
     assert changed == {"payslip_scores"}
 
 
-def test_every_table_is_in_the_catalogue_with_its_columns(quick_home):
-    write_payroll(quick_home.inbox("payroll"), "2024-01")
-    run(quick_home, "payroll", "2024-01")
-    found = specs(quick_home)
-    for (table,) in query(quick_home, "SHOW TABLES"):
+def test_every_table_is_in_the_catalogue_with_its_columns(small_home):
+    write_payroll(small_home.inbox("payroll"), "2024-01")
+    run(small_home, "payroll", "2024-01")
+    found = specs(small_home)
+    for (table,) in query(small_home, "SHOW TABLES"):
         columns = [column.name for column in found[table].metadata["dagster/column_schema"].columns]
-        assert columns == [name for name, *_ in query(quick_home, f"DESCRIBE {table}")]
+        assert columns == [name for name, *_ in query(small_home, f"DESCRIBE {table}")]
 
 
 def test_each_trail_stands_between_the_filter_and_the_findings(home):
@@ -114,11 +114,11 @@ def test_an_assets_code_link_opens_its_function_or_its_sql(home):
     assert linked("trail_net_mismatch") == (TRAILS / "net_mismatch.sql").read_text().strip()
 
 
-def test_the_checks_that_stop_a_month_are_labelled_blocking(quick_home):
-    write_payroll(quick_home.inbox("payroll"), "2024-01")
-    write_revenue(quick_home.inbox("revenue"))
-    results = run(quick_home, "payroll", "2024-01") | run(quick_home, "revenue", "2024-01")
-    graph = build_definitions(quick_home).resolve_asset_graph()
+def test_the_checks_that_stop_a_month_are_labelled_blocking(small_home):
+    write_payroll(small_home.inbox("payroll"), "2024-01")
+    write_revenue(small_home.inbox("revenue"))
+    results = run(small_home, "payroll", "2024-01") | run(small_home, "revenue", "2024-01")
+    graph = build_definitions(small_home).resolve_asset_graph()
     checks = [(dg.AssetKey(name), check) for name, result in results.items() for check in result.checks]
     assert sum(check.blocking for _, check in checks) == 4
     for asset, check in checks:
@@ -185,9 +185,9 @@ def test_a_branch_that_is_not_used_stays_out_of_backfills(home):
     assert not graph.get(dg.AssetKey("revenue_forecasts")).is_materializable
 
 
-def test_a_home_with_only_payroll_sees_no_failure_for_revenue(quick_home):
-    write_payroll(quick_home.inbox("payroll"), "2024-01")
-    result = execute(quick_home, "monthly", "2024-01", filter_share=0.5)
+def test_a_home_with_only_payroll_sees_no_failure_for_revenue(small_home):
+    write_payroll(small_home.inbox("payroll"), "2024-01")
+    result = execute(small_home, "monthly", "2024-01", filter_share=0.5)
     made = materialized(result)
     assert result.success
     assert "revenue" not in made
@@ -195,8 +195,8 @@ def test_a_home_with_only_payroll_sees_no_failure_for_revenue(quick_home):
     assert {check.partition for check in result.get_asset_check_evaluations()} == {"2024-01", None}
     assert "9999" not in str([made[name].metadata.get("notes") for name in made])
 
-    assert query(quick_home, "SELECT count(*) FILTER (set_aside) FROM payslip_scores") == [(15,)]
-    status = month_status(DirectPipeline(quick_home, "payroll"), Month(2024, 1))
+    assert query(small_home, "SELECT count(*) FILTER (set_aside) FROM payslip_scores") == [(15,)]
+    status = month_status(DirectPipeline(small_home, "payroll"), Month(2024, 1))
     assert (status.state, status.detail) == (State.STALE, "It was run with filter.share = 0.5.")
 
 
