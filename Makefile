@@ -2,15 +2,20 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint benchmark docs translations lock
+.PHONY: demo test test-system lint benchmark docs translations lock
 
 demo: $(VENV)/run.installed
 	$(BIN)/bi-pipeline demo
 
 # Three at a time even on two cores, and in order, so that the tests of servers wait while others work.
+PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder
+
 test: $(VENV)/test.installed
+	$(PYTEST) -m "not system"
+
+test-system: $(VENV)/test.installed
 	$(BIN)/python -m compileall -q bi_pipeline
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder
+	$(PYTEST) -m system
 
 lint: $(VENV)/test.installed
 	$(BIN)/ruff check

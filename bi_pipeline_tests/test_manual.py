@@ -50,6 +50,7 @@ def from_wheel(tmp_path):
     return environment
 
 
+@pytest.mark.system
 def test_the_guide_works_from_a_wheel_outside_the_checkout(from_wheel, tmp_path):
     (folder := tmp_path / "work").mkdir()
     for block in BLOCK.finditer((DOCS / "guide.md").read_text(encoding="utf-8")):

@@ -2,10 +2,13 @@
 
 import csv
 
+import pytest
+
 from bi_pipeline_tests.processes import bi_pipeline
 from bi_pipeline_tests.support import query, table_digests
 
 
+@pytest.mark.system
 def test_a_new_user_gets_the_right_totals_findings_and_flags(home, shared):
     def succeeds(*arguments):
         result = bi_pipeline(home, *arguments)

@@ -83,8 +83,12 @@ def test_every_class_of_rubric_has_a_label():
 
 def test_the_words_of_workbooks_already_sent_out_stay_the_same():
     assert SHEET == {"en": "Findings", "pt-BR": "Achados"}
-    assert [*HEADERS["en"].values()] == ["finding_id", "Decision", "Amount to repay", "Note"]
-    assert [*HEADERS["pt-BR"].values()] == ["finding_id", "Decisão", "Valor a repor", "Observação"]
+    released = {
+        language: [words[key] for key in ("finding_id", "decision", "amount", "note")]
+        for language, words in HEADERS.items()
+    }
+    assert released["en"] == ["finding_id", "Decision", "Amount to repay", "Note"]
+    assert released["pt-BR"] == ["finding_id", "Decisão", "Valor a repor", "Observação"]
     assert [*DECISIONS["en"].values()] == ["confirmed", "dismissed", "to repay", "open"]
     assert [*DECISIONS["pt-BR"].values()] == ["confirmado", "descartado", "a repor", "em aberto"]
 

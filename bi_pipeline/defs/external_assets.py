@@ -22,7 +22,7 @@ PAYROLL_INBOX, REVENUE_INBOX = (
 REGISTRIES = dg.AssetSpec(
     ["inbox", "registries"],
     description="Outside lists of people, and the watch list of rubrics, in the home's `inbox/registries/`.",
-    group_name="payroll",
+    group_name="registries",
     kinds={"file"},
 )
 LAW = dg.AssetSpec(

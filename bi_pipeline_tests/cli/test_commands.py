@@ -85,6 +85,7 @@ def test_sql_prints_csv_to_a_pipe(quick_home):
     assert invoke(quick_home, "sql", pivot).stdout == "count,rents\n,true\n"
 
 
+@pytest.mark.system
 def test_one_bad_month_is_reported_and_the_rest_finish(home, webhook):
     home = configure(home, FEW_TRAILS + webhook.settings + 'events = ["run_failed"]')
     _, bad, _ = (write_payroll(home.inbox("payroll"), month) for month in ("2024-01", "2024-02", "2024-03"))
@@ -101,6 +102,7 @@ def test_one_bad_month_is_reported_and_the_rest_finish(home, webhook):
     assert [row["state"] for row in rows(invoke(home, "status"))[:3]] == ["current", "failed", "current"]
 
 
+@pytest.mark.system
 def test_a_killed_backfill_takes_its_processes_along_and_resumes(quick_home):
     write_revenue(quick_home.inbox("revenue"))
     with started(quick_home, "run", "2024-02", "2024-06") as backfill:
@@ -120,6 +122,7 @@ def test_a_killed_backfill_takes_its_processes_along_and_resumes(quick_home):
     assert "Running" not in invoke(quick_home, "run", "2024-02", "2024-06").stderr
 
 
+@pytest.mark.system
 def test_ctrl_c_ends_a_backfill_that_runs_one_month_at_a_time(home):
     home = configure(home, QUICK + "[run]\nparallel_months = 1")
     write_revenue(home.inbox("revenue"))

@@ -23,6 +23,7 @@ def is_making_an_asset(worker):
     return any(file.path.endswith("/.lock") for child in worker.children() for file in child.open_files())
 
 
+@pytest.mark.system
 def test_a_backfill_that_loses_a_worker_gives_the_tables_of_an_embedded_run(quick_home, tmp_path):
     write_revenue(quick_home.inbox("revenue"))
     cluster = configure(

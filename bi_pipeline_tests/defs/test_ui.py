@@ -15,6 +15,8 @@ from bi_pipeline_tests.support import configure, invoke, query
 
 PATIENCE_MS = 60_000
 
+pytestmark = pytest.mark.system
+
 
 @pytest.fixture(scope="module")
 def ui(tmp_path_factory):

@@ -16,6 +16,8 @@ from bi_pipeline_tests.flow.workers import finish, start
 from bi_pipeline_tests.inputs import QUICK, write_revenue
 from bi_pipeline_tests.support import configure, query, run, table_digests
 
+pytestmark = pytest.mark.system
+
 MONTH = "2024-06"
 ACROSS_TABLES = f"""SELECT (SELECT value FROM revenue WHERE month = '{MONTH}'),
     (SELECT max(forecast) FROM revenue_forecasts WHERE model = 'seasonal_naive'),

@@ -25,7 +25,7 @@ def _lists_in_force(configuration: Configuration) -> Inputs:
 
 
 @monthly_asset(
-    group="payroll",
+    group="registries",
     kinds={"duckdb"},
     deps=[payslips, REGISTRIES],
     tables=REGISTRY_TABLES,
